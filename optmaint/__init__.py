@@ -1,0 +1,69 @@
+"""What to repair, replace or inspect, and when, with a proof of how good the answer is.
+
+The names in `__all__` are the public interface; docs/python.md describes them. Each is imported on
+first use, so that `optmaint --help` loads no numerical library.
+"""
+
+import logging
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from optmaint.api import build_model, evaluate, solve
+    from optmaint.core.instance import Instance
+    from optmaint.core.result import Result
+    from optmaint.errors import InputError, OptmaintError, SolverError
+    from optmaint.files.instances import load
+    from optmaint.problems.condition.instance import ConditionInstance
+    from optmaint.problems.grouping.instance import GroupingInstance
+    from optmaint.problems.inspection.instance import InspectionInstance
+    from optmaint.problems.risk.instance import RiskInstance
+    from optmaint.problems.selective.instance import SelectiveInstance
+
+__all__ = [
+    "ConditionInstance",
+    "GroupingInstance",
+    "InputError",
+    "InspectionInstance",
+    "Instance",
+    "OptmaintError",
+    "Result",
+    "RiskInstance",
+    "SelectiveInstance",
+    "SolverError",
+    "build_model",
+    "evaluate",
+    "load",
+    "solve",
+]
+
+_HOMES = {
+    "ConditionInstance": "problems.condition.instance",
+    "GroupingInstance": "problems.grouping.instance",
+    "InputError": "errors",
+    "InspectionInstance": "problems.inspection.instance",
+    "Instance": "core.instance",
+    "OptmaintError": "errors",
+    "Result": "core.result",
+    "RiskInstance": "problems.risk.instance",
+    "SelectiveInstance": "problems.selective.instance",
+    "SolverError": "errors",
+    "build_model": "api",
+    "evaluate": "api",
+    "load": "files.instances",
+    "solve": "api",
+}
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

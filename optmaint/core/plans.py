@@ -1,0 +1,65 @@
+"""Check the rows of a plan that a user supplies."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar
+
+from optmaint.core.record import PlanRow
+from optmaint.core.result import Result
+from optmaint.core.tables import as_rows
+from optmaint.errors import Fault, InputError, nearest, shown
+
+AnyPlanRow = TypeVar("AnyPlanRow", bound=PlanRow)
+
+
+def read_plan(plan: Any, row_type: type[AnyPlanRow]) -> list[AnyPlanRow]:
+    """The validated rows of a `Result`, its dict, a list of dicts or a DataFrame."""
+    if isinstance(plan, Result) or (isinstance(plan, dict) and "plan" in plan):
+        plan = plan.plan if isinstance(plan, Result) else plan["plan"]
+        if plan is None:
+            raise InputError([Fault(("plan",), "this result holds no plan")])
+    written = as_rows(plan)
+    if written is None:
+        raise InputError([Fault(("plan",), f"{shown(plan)} is not a list of rows")])
+    rows, faults = [], []
+    for index, cells in enumerate(written):
+        if not isinstance(cells, dict):
+            faults.append(Fault(("plan", index), f"{shown(cells)} is not a row of keys and values"))
+            continue
+        try:
+            rows.append(row_type(**{str(key): value for key, value in cells.items()}))
+        except InputError as error:
+            faults += [fault.inside("plan", index) for fault in error.faults]
+    for headings in row_type._headings:
+        if rows and not any(isinstance(cells, dict) and cells.keys() & headings for cells in written):
+            faults.append(Fault(("plan",), f"has no column {' or '.join(headings)}"))
+    if faults:
+        raise InputError(faults)
+    return rows
+
+
+def rows_by_name(
+    rows: Sequence[AnyPlanRow], column: str, names: Iterable[str], *, complete: bool
+) -> dict[str, tuple[int, AnyPlanRow]]:
+    """Each plan row and its index, by the name in `column`. If `complete`, every name needs a row."""
+    known = dict.fromkeys(names)
+    found: dict[str, tuple[int, AnyPlanRow]] = {}
+    faults: list[Fault] = []
+    for index, row in enumerate(rows):
+        name = getattr(row, column)
+        if name is None:
+            cause = "is required"
+        elif name not in known:
+            advice = f"; {nearest(name, known)}" if len(faults) < 20 else ""
+            cause = f"{shown(name)} is not in the instance{advice}"
+        elif name in found:
+            cause = f"{shown(name)} is in the plan twice"
+        else:
+            found[name] = index, row
+            continue
+        faults.append(Fault(("plan", index, column), cause))
+    if complete and (missing := [name for name in known if name not in found]):
+        listed = ", ".join(missing[:10]) + (", ..." if len(missing) > 10 else "")
+        faults.append(Fault(("plan",), f"has no row for {column} {listed}"))
+    if faults:
+        raise InputError(faults)
+    return found

@@ -1,0 +1,143 @@
+"""Frozen, validated records, and the kinds of value that their fields take."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Annotated, Any, ClassVar, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from optmaint.errors import Fault, InputError, nearest, shown
+
+MOST_COUNT = 100_000
+# Far beyond any choice of units, and near enough to 1 that products and ratios stay finite.
+SMALLEST, LARGEST = 1e-30, 1e30
+
+Name = Annotated[str, Field(min_length=1, max_length=500)]
+Amount = Annotated[float, Field(ge=0, le=LARGEST)]
+Positive = Annotated[float, Field(ge=SMALLEST, le=LARGEST)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[int, Field(ge=1, le=MOST_COUNT)]
+
+_CAUSES = {
+    "float_parsing": "is not a number",
+    "float_type": "is not a number",
+    "finite_number": "is not a finite number",
+    "int_parsing": "is not a whole number",
+    "int_type": "is not a whole number",
+    "int_from_float": "is not a whole number",
+    "bool_parsing": "is neither true nor false",
+    "bool_type": "is neither true nor false",
+    "string_type": "is not text",
+    "string_too_short": "is empty",
+    "tuple_type": "is not a list",
+    "literal_error": "is not allowed: use {expected}",
+    "greater_than": "must be above {gt:g}",
+    "greater_than_equal": "must be at least {ge:g}",
+    "less_than": "must be below {lt:g}",
+    "less_than_equal": "must be at most {le:g}",
+}
+
+
+class Record(BaseModel):
+    """Keys and values that are checked once and never change. A key set to None counts as left out."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
+    )
+
+    def __init__(self, /, **data: Any) -> None:
+        flags = _flags(type(self))
+        data = {key: value for key, value in data.items() if value is not None or key not in flags}
+        # Pydantic would read true as the number 1.
+        faults = [
+            Fault((key,), f"{str(value).lower()} is not allowed here")
+            for key, value in data.items()
+            if value.__class__ is bool and flags.get(key) is False
+        ]
+        try:
+            super().__init__(**data)
+        except ValidationError as error:
+            refused = {fault.path for fault in faults}
+            faults += [
+                fault for item in error.errors() for fault in self._explain(item) if fault.path not in refused
+            ]
+        if faults := faults or list(self._faults()):
+            raise InputError(faults)
+
+    def _faults(self) -> Iterator[Fault]:
+        """What is wrong between fields. Called once each field is valid on its own."""
+        return iter(())
+
+    @classmethod
+    def _known_keys(cls) -> list[str]:
+        return list(cls.model_fields)
+
+    @classmethod
+    def _explain(cls, item: ErrorDetails) -> Iterator[Fault]:
+        path, kind, context = item["loc"], item["type"], item.get("ctx", {})
+        if isinstance(inner := context.get("error"), InputError):
+            yield from (fault.inside(*path) for fault in inner.faults)
+        elif kind == "missing":
+            yield Fault(path, "is required")
+        elif kind == "extra_forbidden":
+            yield Fault(path, unknown_key(str(path[-1]), cls._known_keys()))
+        elif kind == "value_error":
+            yield Fault(path, f"{shown(item['input'])} {context['error']}")
+        elif context.get("ge") == SMALLEST:
+            yield Fault(path, f"{shown(item['input'])} must be above 0 (at least {SMALLEST:g})")
+        elif kind in _CAUSES:
+            yield Fault(path, f"{shown(item['input'])} {_CAUSES[kind].format(**context)}")
+        else:
+            yield Fault(path, f"{shown(item['input'])} is not allowed: {item['msg'].lower()}")
+
+
+class Row(Record):
+    """A row of an instance's table."""
+
+    # The columns that tell rows apart, and those that name a row of another table.
+    _identity: ClassVar[tuple[str, ...]] = ("name",)
+    _refers_to: ClassVar[Mapping[str, str]] = {}
+
+    name: Name
+
+    @classmethod
+    def _inherited(cls, row: Mapping[str, Any], defaults: Mapping[str, Any]) -> Mapping[str, Any]:
+        """The top-level defaults that apply to `row`."""
+        return defaults
+
+
+class CountedRow(Row):
+    """A row that may stand for several identical ones."""
+
+    count: Count = Field(1, description="Stands for this many identical rows, name-1 to name-N.")
+
+
+class PlanRow(Record):
+    """The decisions in a row of a plan. A result's other columns are figures, and are passed over."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    # A plan must have a column from each of these groups even though its cells may be empty, so that
+    # a misspelt heading cannot pass for a decision to do nothing.
+    _headings: ClassVar[tuple[tuple[str, ...], ...]] = ()
+
+
+def unknown_key(key: str, known: list[str]) -> str:
+    stem = key.rpartition("_")[0]
+    prefix = f"{stem}_" if stem else ""
+    if key.lower().removeprefix(prefix) in ("alpha", "beta") and f"{prefix}shape" in known:
+        return (
+            f"is refused, because sources use alpha and beta in opposite senses: write {prefix}shape "
+            f"(the exponent) and {prefix}scale (the characteristic life, in time units)"
+        )
+    return f"unknown key; {nearest(key, known)}"
+
+
+@cache
+def _flags(record_type: type[Record]) -> dict[str, bool]:
+    """For each field, whether it holds true or false."""
+    return {
+        key: bool in (field.annotation, *get_args(field.annotation))
+        for key, field in record_type.model_fields.items()
+    }

@@ -1,0 +1,101 @@
+"""What every method of every problem returns."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any, Literal, Self
+
+Status = Literal["optimal", "feasible", "estimated", "infeasible", "no_plan"]
+
+LIMIT_TOLERANCE = 1e-9
+ROUNDING_GAP = 1e-12
+
+
+def within(value: Any, limit: float) -> Any:
+    """Whether a value, or each of an array, keeps to an upper limit."""
+    return value <= limit * (1 + LIMIT_TOLERANCE)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """How a plan stands to one limit. It `binds` if it rules out a step that would improve the plan."""
+
+    name: str
+    limit: float
+    value: float
+    holds: bool
+    binds: bool = False
+
+    def breach(self) -> str:
+        return f"the plan breaks {self.name}: {self.value:.12g} against a limit of {self.limit:.12g}"
+
+
+@dataclass(frozen=True)
+class Result:
+    """A plan, its value, and how sure that is. What is absent is None, the plan included."""
+
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    std_error: float | None = None
+    metrics: Mapping[str, Any] = field(default_factory=dict)
+    plan: list[dict[str, Any]] | None = None
+    limits: tuple[Limit, ...] = ()
+    messages: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    problem: str = ""
+    method: str = ""
+    name: str | None = None
+    seed: int | None = None
+    seconds: float = 0.0
+    stopped: Literal["time_limit", "interrupt"] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of a result file: plain values that strict JSON can hold."""
+        head = {"format": 1, "problem": self.problem, "name": self.name, "method": self.method}
+        body = {item.name: getattr(self, item.name) for item in fields(self)}
+        return plain(head | body | {"limits": [asdict(limit) for limit in self.limits]})
+
+    @classmethod
+    def from_dict(cls, content: Mapping[str, Any]) -> Self:
+        """The inverse of `to_dict`."""
+        known = {item.name: content[item.name] for item in fields(cls) if item.name in content}
+        known["limits"] = tuple(Limit(**limit) for limit in content.get("limits", ()))
+        known["messages"] = tuple(content.get("messages", ()))
+        return cls(**known)
+
+
+def judged(result: Result) -> Result:
+    """An evaluated plan, marked infeasible and told why if it breaks one of its `limits`."""
+    breaches = tuple(limit.breach() for limit in result.limits if not limit.holds)
+    return replace(result, status="infeasible", messages=breaches + result.messages) if breaches else result
+
+
+def relative_gap(loss: float, bound: float) -> float:
+    """How far above a lower bound a loss may be, as a share of the loss."""
+    return max(0.0, loss - bound) / abs(loss) if loss else 0.0
+
+
+def certified(result: Result, bound: float, allowed_gap: float) -> Result:
+    """An exactly evaluated plan of least cost with its lower bound: optimal if that is near enough."""
+    assert result.objective is not None
+    if not math.isfinite(bound):
+        return result
+    gap = relative_gap(result.objective, bound)
+    status: Status = "optimal" if gap <= allowed_gap + ROUNDING_GAP else "feasible"
+    return replace(result, status=status, bound=min(bound, result.objective), gap=gap)
+
+
+def plain(value: Any) -> Any:
+    """`value` in built-in types, with None for NaN and infinity."""
+    kind = value.__class__
+    if kind is float:
+        return value if math.isfinite(value) else None
+    if value is None or kind is str or kind is int or kind is bool:
+        return value
+    if kind is dict or isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return plain(value.tolist()) if hasattr(value, "tolist") else value

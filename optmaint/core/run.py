@@ -1,0 +1,75 @@
+"""The settings of one solve, and the clock and Ctrl-C that end it early."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Literal
+
+from optmaint.errors import Fault, InputError, shown
+
+DEFAULT_GAP = 1e-6
+
+Progress = Callable[[str, int, int], None]
+"""Called with a stage's name, the steps done, and the steps in all."""
+
+
+@dataclass
+class Run:
+    gap: float = DEFAULT_GAP
+    time_limit: float | None = None
+    seed: int = 0
+    on_progress: Progress | None = None
+    started: float = field(default_factory=time.perf_counter)
+    stopped: Literal["time_limit", "interrupt"] | None = None
+
+    def __post_init__(self) -> None:
+        faults = []
+        if not (isinstance(self.gap, Real) and 0 <= self.gap < 1):
+            faults.append(Fault(("gap",), f"{shown(self.gap)} must be at least 0 and below 1"))
+        if self.time_limit is not None and not (isinstance(self.time_limit, Real) and self.time_limit >= 0):
+            faults.append(Fault(("time_limit",), f"{shown(self.time_limit)} must be 0 seconds or more"))
+        if not (isinstance(self.seed, Integral) and self.seed >= 0):
+            faults.append(Fault(("seed",), f"{shown(self.seed)} must be a whole number, 0 or more"))
+        if faults:
+            raise InputError(faults)
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.seconds)
+
+    def should_stop(self) -> bool:
+        """Whether to return the best plan so far. Every long loop asks this."""
+        if self.stopped is None and self.seconds_left == 0:
+            self.stopped = "time_limit"
+        return self.stopped is not None
+
+    def progress(self, stage: str, done: int, total: int) -> None:
+        if self.on_progress is not None:
+            self.on_progress(stage, done, total)
+
+    @contextmanager
+    def catching_interrupt(self) -> Iterator[None]:
+        """Turn a first Ctrl-C into a request to stop; a second raises KeyboardInterrupt as usual."""
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def ask_to_stop(*_: object) -> None:
+            self.stopped = "interrupt"
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, ask_to_stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,144 @@
+"""Turn a table as its author wrote it into validated rows: defaults, counts, unique names."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from optmaint.core.record import Record, Row
+from optmaint.errors import Fault, InputError, nearest, shown
+
+MOST_ROWS = 1_000_000
+
+
+@dataclass
+class Table:
+    """`rows` has each `count` written out, and `origins` the index of the row that each came from."""
+
+    key: str
+    written: list[Any] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    origins: list[int] = field(default_factory=list)
+    families: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    faults: list[Fault] = field(default_factory=list)
+
+    def names(self) -> set[str]:
+        """What other tables may refer to, rows with faults included, so that one fault is told once."""
+        written = {str(row.get("name")) for row in self.written if isinstance(row, dict)}
+        return written | {row.name for row in self.rows}
+
+
+def as_rows(table: Any) -> list[Any] | None:
+    """A list, or a pandas or Polars DataFrame, as a new list of dicts. None if it is no table."""
+    if hasattr(table, "to_dicts"):
+        return table.to_dicts()
+    if hasattr(table, "notna") and hasattr(table, "columns"):
+        if table.index.name is not None and table.index.name not in table.columns:
+            table = table.reset_index()
+        return table.astype(object).where(table.notna(), None).to_dict("records")
+    if isinstance(table, str | bytes | Mapping) or not isinstance(table, Iterable):
+        return None
+    return [_as_dict(row) for row in table]
+
+
+def _as_dict(row: Any) -> Any:
+    if isinstance(row, Record):
+        return {key: getattr(row, key) for key in type(row).model_fields if key in row.model_fields_set}
+    return dict(row) if isinstance(row, Mapping) else row
+
+
+def read_table(key: str, value: Any, row_type: type[Row], defaults: Mapping[str, Any]) -> Table:
+    table = Table(key)
+    written = as_rows(value)
+    if written is None:
+        advice = "; optmaint.load reads table files" if isinstance(value, str) else ""
+        table.faults.append(Fault((key,), f"{shown(value)} is not a list of rows{advice}"))
+        return table
+    table.written = written
+    valid = [
+        (index, row)
+        for index, cells in enumerate(written)
+        if (row := _read_row(table, index, cells, row_type, defaults)) is not None
+    ]
+    if (total := sum(getattr(row, "count", 1) for _, row in valid)) > MOST_ROWS:
+        cause = f"has {total:,} rows once each count is written out; the limit is {MOST_ROWS:,}"
+        table.faults.append(Fault((key,), cause))
+        return table
+    for index, row in valid:
+        if (count := getattr(row, "count", 1)) == 1:
+            table.rows.append(row)
+        else:
+            names = table.families[row.name] = tuple(f"{row.name}-{n}" for n in range(1, count + 1))
+            table.rows += [row.model_copy(update={"name": name, "count": 1}) for name in names]
+        table.origins += [index] * count
+    _check_unique(table, row_type)
+    return table
+
+
+def _read_row(
+    table: Table, index: int, cells: Any, row_type: type[Row], defaults: Mapping[str, Any]
+) -> Row | None:
+    if not isinstance(cells, dict):
+        table.faults.append(Fault((table.key, index), f"{shown(cells)} is not a row of keys and values"))
+        return None
+    known = _columns(row_type)
+    own = {str(key): value for key, value in cells.items() if value is not None or key not in known}
+    try:
+        return row_type(**({**row_type._inherited(own, defaults), **own} if defaults else own))
+    except InputError as error:
+        for fault in error.faults:
+            column = fault.path[0] if fault.path else None
+            inherited = column in defaults and column not in own
+            table.faults.append(fault if inherited else fault.inside(table.key, index, row=_label(cells)))
+        return None
+
+
+@cache
+def _columns(row_type: type[Row]) -> frozenset[str]:
+    return frozenset(row_type.model_fields)
+
+
+def _label(cells: Mapping[str, Any]) -> str | None:
+    return None if cells.get("name") is None else str(cells["name"])[:60]
+
+
+def _check_unique(table: Table, row_type: type[Row]) -> None:
+    identity = row_type._identity
+    identities = [
+        (index, tuple([str(cells.get(column)) for column in identity]))
+        for index, cells in enumerate(table.written)
+        if isinstance(cells, dict) and cells.get("name") is not None
+    ]
+    if table.families:
+        identities += [
+            (index, tuple(str(getattr(row, column)) for column in identity))
+            for index, row in zip(table.origins, table.rows, strict=True)
+            if row.name != str(table.written[index]["name"])
+        ]
+    first: dict[tuple[str, ...], int] = {}
+    told = set()
+    for index, values in identities:
+        if first.setdefault(values, index) != index and index not in told:
+            told.add(index)
+            cause = f"duplicate name: {shown(values[-1])} is used by another row too"
+            table.faults.append(Fault((table.key, index, "name"), cause, _label(table.written[index])))
+
+
+def reference_faults(table: Table, column: str, target: Table) -> list[Fault]:
+    """The rows of `table` whose `column` names no row of `target`."""
+    known = target.names()
+    strays = {
+        index: (row.name, name)
+        for index, row in zip(table.origins, table.rows, strict=True)
+        if (name := getattr(row, column)) is not None and name not in known
+    }
+    choices = sorted(known) if strays else []
+    return [
+        Fault(
+            (table.key, index, column),
+            # A search for the nearest name is too slow to repeat for a whole broken column.
+            f"{shown(name)} is not in {target.key}" + (f"; {nearest(name, choices)}" if n < 20 else ""),
+            label,
+        )
+        for n, (index, (label, name)) in enumerate(strays.items())
+    ]

@@ -1,0 +1,116 @@
+"""What a problem has to show a person, as data. The terminal, the plots and the report draw it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Numbers = Any  # a sequence or array of floats, with NaN or None where there is no value
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`decision` says what to do in a sentence or two; `table` is the work, a row a job."""
+
+    decision: str
+    objective_label: str
+    objective_unit: str = ""
+    facts: Sequence[tuple[str, str]] = ()
+    columns: Sequence[str] = ()
+    table: Sequence[Sequence[Any]] = ()
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    x: Numbers
+    y: Numbers
+    error: Numbers = None
+    style: Literal["solid", "dashed", "points"] = "solid"
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A point to call out; with only `x` or only `y`, a line across the chart."""
+
+    label: str
+    x: float | None = None
+    y: float | None = None
+
+
+@dataclass(frozen=True)
+class Curves:
+    title: str
+    x_label: str
+    y_label: str
+    lines: Sequence[Line]
+    marks: Sequence[Mark] = ()
+    log_x: bool = False
+    log_y: bool = False
+
+
+@dataclass(frozen=True)
+class Bars:
+    """A bar a name for each of `series`. Names come most important first: a long chart is cut short."""
+
+    title: str
+    value_label: str
+    names: Sequence[str]
+    series: Mapping[str, Numbers]
+    log: bool = False
+
+
+@dataclass(frozen=True)
+class Span:
+    """A job on a timeline, or a moment if its length is 0."""
+
+    start: float
+    length: float = 0.0
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Timeline:
+    title: str
+    x_label: str
+    lanes: Mapping[str, Sequence[Span]]
+    marks: Sequence[Mark] = ()
+
+
+@dataclass(frozen=True)
+class Surface:
+    """`z[i][j]` is the value at `x[i]`, `y[j]`; both axes are logarithmic."""
+
+    title: str
+    x_label: str
+    y_label: str
+    z_label: str
+    x: Numbers
+    y: Numbers
+    z: Numbers
+    marks: Sequence[Mark] = ()
+
+
+Chart = Curves | Bars | Timeline | Surface
+
+
+def number(value: float, digits: int = 6) -> str:
+    """A figure for a person: `digits` significant ones, and no exponent for large amounts."""
+    if 10**digits <= abs(value) < 1e15:
+        return f"{value:,.0f}"
+    if 0 < 1 - value < 1e-3:
+        # The nines of a probability say nothing; show the digits after them.
+        nines = len(f"{value:.17f}"[2:]) - len(f"{value:.17f}"[2:].lstrip("9"))
+        return f"{value:.{min(16, nines + 4)}f}".rstrip("0")
+    return f"{value:,.{digits}g}"
+
+
+def quantity(value: float, unit: str | None, digits: int = 6) -> str:
+    return f"{number(value, digits)} {unit or ''}".rstrip()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def rate_unit(currency: str | None, time_unit: str | None) -> str:
+    return f"{currency or ''} per {time_unit or 'unit time'}".lstrip()

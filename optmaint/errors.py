@@ -1,0 +1,76 @@
+"""The exceptions that optmaint raises, and the faults that bad input is described by."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from typing import Any
+
+MOST_FAULTS_SHOWN = 200
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with an input.
+
+    `path` leads to it through keys and zero-based row indexes, as in `("components", 2, "scale")`.
+    `row` is that row's name. `place` is the spot as its author sees it; a file reader fills it in.
+    """
+
+    path: tuple[str | int, ...]
+    cause: str
+    row: str | None = None
+    place: str | None = None
+
+    def inside(self, *prefix: str | int, row: str | None = None) -> "Fault":
+        return replace(self, path=(*prefix, *self.path), row=row or self.row)
+
+    def describe_path(self) -> str:
+        parts = []
+        for depth, step in enumerate(self.path):
+            if isinstance(step, str):
+                parts.append(step)
+            elif depth <= 1 and self.row is not None:
+                parts.append(f"row {step + 1} ({self.row})")
+            else:
+                parts.append(f"{'row' if depth <= 1 else 'item'} {step + 1}")
+        return ", ".join(parts)
+
+    def __str__(self) -> str:
+        place = self.place or self.describe_path()
+        return f"{place}: {self.cause}" if place else self.cause
+
+
+class OptmaintError(Exception):
+    """The base of every exception that optmaint raises."""
+
+
+class InputError(OptmaintError, ValueError):
+    """Bad input. `faults` holds everything that is wrong with it."""
+
+    def __init__(self, faults: str | Iterable[Fault]) -> None:
+        self.faults = (Fault((), faults),) if isinstance(faults, str) else tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:MOST_FAULTS_SHOWN]]
+        if len(self.faults) > len(lines):
+            lines.append(f"and {len(self.faults) - len(lines)} more")
+        return "\n".join(lines)
+
+
+class SolverError(OptmaintError):
+    """HiGHS, or a numerical routine, failed on valid input."""
+
+
+def shown(value: Any, most: int = 60) -> str:
+    """A user's value as it appears in a message: quoted if text, and never long."""
+    text = f"{value:.15g}" if isinstance(value, float) else repr(value)
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """Advice to follow a refusal of `word`: the closest known word, or else the first few."""
+    known = list(known)
+    if close := get_close_matches(word[:200].lower(), known[:5000], n=1, cutoff=0.6):
+        return f"did you mean {close[0]!r}?"
+    return f"known: {', '.join(known[:30])}{', ...' if len(known) > 30 else ''}"
