@@ -1,0 +1,1 @@
+"""Reliability mathematics. Knows no solver and no files."""

@@ -1,0 +1,117 @@
+"""Lifetime distributions, evaluated for many components and ages at once."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optmaint.reliability.families import FAMILIES, Array, Family, Frozen
+
+__all__ = ["DISTRIBUTIONS", "Array", "Lifetime", "Lifetimes", "is_scipy_distribution"]
+
+DISTRIBUTIONS = tuple(FAMILIES)
+
+
+class Lifetime(NamedTuple):
+    """A family's name with SciPy's shape and scale, or a frozen SciPy distribution on its own."""
+
+    distribution: Any = "weibull"
+    shape: float = 1.0
+    scale: float = 1.0
+
+
+def is_scipy_distribution(value: Any) -> bool:
+    return hasattr(value, "dist") and hasattr(value.dist, "logpdf")
+
+
+class Lifetimes:
+    """The lifetimes of n components.
+
+    The first axis of every argument and result runs over the components. A scalar, or a first axis of
+    length 1, is shared by all: `cdf(grid[None])` has a row a component and a column a time.
+    """
+
+    def __init__(self, lifetimes: Iterable[Lifetime]) -> None:
+        self.each = tuple(lifetimes)
+        self.shape = np.array([life.shape for life in self.each], dtype=float)
+        self.scale = np.array([life.scale for life in self.each], dtype=float)
+        members: dict[Any, list[int]] = {}
+        for index, life in enumerate(self.each):
+            members.setdefault(life.distribution, []).append(index)
+        self._groups: list[tuple[Family, Any]] = [
+            (FAMILIES[key] if isinstance(key, str) else Frozen(key), np.array(rows))
+            for key, rows in members.items()
+        ]
+
+    def __len__(self) -> int:
+        return len(self.each)
+
+    def take(self, indexes: Iterable[int]) -> "Lifetimes":
+        return Lifetimes(self.each[index] for index in indexes)
+
+    def mean(self) -> Array:
+        means = np.empty(len(self))
+        for family, rows in self._groups:
+            means[rows] = family.mean(self.shape[rows])
+        return means * self.scale
+
+    def cumulative_hazard(self, age: ArrayLike) -> Array:
+        age, scale = self._aligned(age)
+        return self._apply("cumulative_hazard", age / scale)
+
+    def age_at_hazard(self, hazard: ArrayLike) -> Array:
+        """The inverse of `cumulative_hazard`."""
+        hazard, scale = self._aligned(hazard)
+        return self._apply("age_at_hazard", hazard) * scale
+
+    def hazard(self, age: ArrayLike) -> Array:
+        age, scale = self._aligned(age)
+        return self._apply("hazard", age / scale) / scale
+
+    def restricted_mean(self, age: ArrayLike) -> Array:
+        """The mean time in service of a component that is removed at `age`: the integral of `sf`."""
+        age, scale = self._aligned(age)
+        return self._apply("restricted_mean", age / scale) * scale
+
+    def sf(self, age: ArrayLike) -> Array:
+        return np.exp(-self.cumulative_hazard(age))
+
+    def cdf(self, age: ArrayLike) -> Array:
+        return -np.expm1(-self.cumulative_hazard(age))
+
+    def pdf(self, age: ArrayLike) -> Array:
+        survival = self.sf(age)
+        return np.where(survival > 0, self.hazard(age), 0.0) * survival
+
+    def quantile(self, probability: ArrayLike) -> Array:
+        with np.errstate(divide="ignore"):
+            return self.age_at_hazard(-np.log1p(-np.asarray(probability, dtype=float)))
+
+    def hazard_ahead(self, age: ArrayLike, span: ArrayLike) -> Array:
+        """−log of the chance that a component alive at `age` lasts another `span`."""
+        age = np.asarray(age, dtype=float)
+        before, after = self.cumulative_hazard(age), self.cumulative_hazard(age + np.asarray(span))
+        before = before.reshape(before.shape + (1,) * (after.ndim - before.ndim))
+        with np.errstate(invalid="ignore"):
+            return np.where(np.isinf(after), np.inf, np.maximum(after - before, 0.0))
+
+    def sample(self, rng: np.random.Generator, *size: int) -> Array:
+        """Lives of shape (n, *size). Equal seeds give equal quantiles, whatever the families."""
+        return self.age_at_hazard(rng.standard_exponential((len(self), *size)))
+
+    def _aligned(self, values: ArrayLike) -> tuple[Array, Array]:
+        values = np.atleast_1d(np.asarray(values, dtype=float))
+        values = np.broadcast_to(values, (len(self), *values.shape[1:]))
+        return values, self.scale.reshape(-1, *[1] * (values.ndim - 1))
+
+    def _apply(self, formula: str, values: Array) -> Array:
+        shape = self.shape.reshape(-1, *[1] * (values.ndim - 1))
+        # Ages of 0 and infinity are ordinary arguments, and the formulas take their limits there.
+        with np.errstate(all="ignore"):
+            if len(self._groups) == 1:
+                return getattr(self._groups[0][0], formula)(shape, values)
+            result = np.empty(values.shape)
+            for family, rows in self._groups:
+                result[rows] = getattr(family, formula)(shape[rows], values[rows])
+        return result

@@ -1,0 +1,151 @@
+"""A structure as a tree of independent modules, and its exact reliability."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from optmaint.reliability.diagrams import FAILS, WORKS, Builder, Diagram
+
+
+@dataclass(frozen=True)
+class Vote:
+    """Works while `needed` of its parts do: all of them is series, one is parallel."""
+
+    needed: int
+    parts: tuple["Module", ...]
+
+
+@dataclass(frozen=True)
+class Tangle:
+    """Any other arrangement of its parts."""
+
+    diagram: Diagram
+    parts: tuple["Module", ...]
+
+
+Module = int | Vote | Tangle
+"""An integer is the component of that index. No component is in two parts of a module."""
+
+
+def members(module: Module) -> list[int]:
+    return [module] if isinstance(module, int) else [m for part in module.parts for m in members(part)]
+
+
+def series_blocks(module: Module) -> tuple[Module, ...]:
+    return module.parts if isinstance(module, Vote) and module.needed == len(module.parts) else (module,)
+
+
+def series(parts: Iterable[Module]) -> Module:
+    flat = [block for part in parts for block in series_blocks(part)]
+    return vote(len(flat), flat)
+
+
+def parallel(parts: Iterable[Module]) -> Module:
+    flat: list[Module] = []
+    for part in parts:
+        flat += part.parts if isinstance(part, Vote) and part.needed == 1 else [part]
+    return vote(1, flat)
+
+
+def vote(needed: int, parts: Sequence[Module]) -> Module:
+    """`needed` of `parts`, which may share components: those that do are joined in a diagram."""
+    if len(parts) == 1:
+        return parts[0]
+    groups = _overlapping(parts)
+    if len(groups) == len(parts):
+        return Vote(needed, tuple(parts))
+    if len(groups) > 1 and needed == len(parts):
+        return Vote(len(groups), tuple(vote(len(group), group) for group in groups))
+    if len(groups) > 1 and needed == 1:
+        return Vote(1, tuple(vote(1, group) for group in groups))
+    return untangled(Vote(needed, tuple(parts)))
+
+
+def untangled(module: Vote | Tangle) -> Tangle:
+    """One diagram over the components themselves, for a module whose parts share some."""
+    builder = Builder()
+    number = {component: n for n, component in enumerate(dict.fromkeys(members(module)))}
+
+    def build(module: Module) -> int:
+        if isinstance(module, int):
+            return builder.part(number[module])
+        parts = [build(part) for part in module.parts]
+        if isinstance(module, Vote):
+            return builder.at_least(module.needed, parts)
+        built = [FAILS, WORKS]
+        for part, high, low in module.diagram.nodes:
+            # A working part never does harm, so whatever works without it works with it.
+            built.append(builder.either(builder.both(parts[part], built[high]), built[low]))
+        return built[-1]
+
+    return Tangle(builder.finish(build(module)), tuple(number))
+
+
+def _overlapping(parts: Sequence[Module]) -> list[list[Module]]:
+    components = [members(part) for part in parts]
+    if len({c for listed in components for c in listed}) == sum(map(len, components)):
+        return [[part] for part in parts]
+    from networkx.utils import UnionFind
+
+    linked = UnionFind()
+    for listed in components:
+        linked.union(*listed)
+    groups: dict[int, list[Module]] = {}
+    for part, listed in zip(parts, components, strict=True):
+        groups.setdefault(linked[listed[0]], []).append(part)
+    return list(groups.values())
+
+
+def chances(module: Module, works: Any, fails: Any) -> tuple[Any, Any]:
+    """The module's chances of working and of failing, each accurate when tiny.
+
+    `works[i]` and `fails[i]` are component i's: numbers, or arrays of one shape.
+    """
+    if isinstance(module, int):
+        return works[module], fails[module]
+    parts = [chances(part, works, fails) for part in module.parts]
+    if isinstance(module, Tangle):
+        return module.diagram.chances(parts)
+    spare = len(parts) - module.needed
+    if spare < module.needed - 1:
+        failing, working = _at_least(spare + 1, [(down, up) for up, down in parts])
+        return working, failing
+    return _at_least(module.needed, parts)
+
+
+def _at_least(needed: int, events: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
+    """The chances that at least `needed` independent events happen, and that fewer do."""
+    enough: Any = 0.0
+    if needed == 1:
+        none: Any = 1.0
+        for happens, does_not in events:
+            enough, none = enough + none * happens, none * does_not
+        return enough, none
+    exactly = np.zeros((needed, *np.broadcast_shapes(*(np.shape(event[0]) for event in events))))
+    exactly[0] = 1.0
+    for happens, does_not in events:
+        enough = enough + exactly[-1] * happens
+        exactly[1:] = exactly[1:] * does_not + exactly[:-1] * happens
+        exactly[0] *= does_not
+    return enough, exactly.sum(axis=0)
+
+
+def is_up(module: Module, working: Any) -> Any:
+    """Whether the module works, from an array of booleans with a row a component."""
+    if isinstance(module, int):
+        return working[module]
+    parts = [is_up(part, working) for part in module.parts]
+    if isinstance(module, Vote):
+        return np.sum(parts, axis=0) >= module.needed
+    states: list[Any] = [False, True]
+    for part, high, low in module.diagram.nodes:
+        states.append((parts[part] & states[high]) | states[low])
+    return states[-1]
+
+
+def log_loss(works: Any, fails: Any) -> Any:
+    """−log of the chance of working, from whichever of the two chances has the digits."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(fails < 0.5, -np.log1p(-fails), -np.log(works)) + 0.0
