@@ -1,0 +1,175 @@
+"""Hand a Pyomo model to HiGHS: scaling, gap, time limit, Ctrl-C and statuses.
+
+Each call has a solver of its own, so threads may solve side by side. HiGHS's log goes to this
+module's logger at DEBUG level, and nowhere otherwise.
+"""
+
+import logging
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import highspy
+import numpy as np
+
+from optmaint.core.run import Run
+from optmaint.errors import SolverError
+from optmaint.solver.matrix import Matrix, compile_model
+from optmaint.solver.modelling import pyo, scale_for
+
+log = logging.getLogger(__name__)
+
+_Model = highspy.HighsModelStatus
+_STOPPED = (_Model.kTimeLimit, _Model.kInterrupt, _Model.kSolutionLimit, _Model.kIterationLimit)
+_INFEASIBLE = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible)
+# Rows and objectives of a size in this range are left as they were written.
+_WELL_SIZED = (1.0, 1e6)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`objective`, `bound` and `duals` are divided by `model.scale`, if the model has one.
+
+    With `optimal` or `feasible` the model's variables hold the solution, integers rounded. Rounding
+    can take it past a limit by HiGHS's tolerance: the evaluator has the last word.
+    """
+
+    status: Literal["optimal", "feasible", "infeasible", "no_plan"]
+    objective: float = math.nan
+    bound: float = -math.inf
+    duals: dict[Any, float] = field(default_factory=dict)
+
+    @property
+    def found(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+
+def solve_model(
+    model: Any,
+    run: Run,
+    *,
+    gap: float | None = None,
+    relax: bool = False,
+    warm_start: bool = False,
+    options: dict[str, Any] | None = None,
+) -> Solution:
+    """Solve to `gap` (by default the run's) in the time that the run has left.
+
+    `relax` drops integrality and returns each constraint's dual. `warm_start` offers HiGHS the
+    variables' present values, with None read as 0. `options` are HiGHS's own.
+    """
+    matrix = compile_model(model)
+    if relax:
+        matrix = replace(matrix, integer=np.zeros_like(matrix.integer))
+    model_scale = pyo.value(model.scale) if hasattr(model, "scale") else 1.0
+    no_bound = math.inf if matrix.maximise else -math.inf
+    if not matrix.variables:
+        if (matrix.row_lower > 0).any() or (matrix.row_upper < 0).any():
+            return Solution("infeasible", bound=-no_bound)
+        return Solution("optimal", matrix.offset / model_scale, matrix.offset / model_scale)
+    if run.should_stop():
+        return Solution("no_plan", bound=no_bound)
+
+    scaled, cost_scale, row_scales = _equilibrated(matrix)
+    settings = {"mip_rel_gap": run.gap if gap is None else gap, "mip_abs_gap": 0.0}
+    highs = load_matrix(scaled, {**settings, "time_limit": run.seconds_left, **(options or {})})
+    if warm_start:
+        start = highspy.HighsSolution()
+        start.col_value = [variable.value or 0.0 for variable in matrix.variables]
+        highs.setSolution(start)
+    _stop_with(run, highs, matrix.integer.any())
+    highs.run()
+
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in _INFEASIBLE:
+        return Solution("infeasible", bound=-no_bound)
+    if status != _Model.kOptimal and status not in _STOPPED:
+        raise SolverError(f"HiGHS failed on the model {model.name}: {highs.modelStatusToString(status)}")
+    if status == _Model.kTimeLimit:
+        run.should_stop()
+    scale = cost_scale * model_scale
+    proven = status == _Model.kOptimal
+    objective = info.objective_function_value / scale
+    bound = info.mip_dual_bound / scale if matrix.integer.any() else objective if proven else no_bound
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible and not proven:
+        return Solution("no_plan", bound=bound)
+
+    solution = highs.getSolution()
+    values = np.array(solution.col_value)
+    values = np.where(matrix.integer, np.round(values), values) + 0.0
+    for variable, value in zip(matrix.variables, values.tolist(), strict=True):
+        variable.set_value(value, skip_validation=True)
+    duals = {}
+    if proven and not matrix.integer.any():
+        prices = np.array(solution.row_dual) * row_scales / scale
+        duals = dict(zip(matrix.constraints, prices.tolist(), strict=True))
+    return Solution("optimal" if proven else "feasible", objective, bound, duals)
+
+
+def load_matrix(matrix: Matrix, options: dict[str, Any] | None = None) -> highspy.Highs:
+    """A new, silent solver that holds `matrix`."""
+    highs = highspy.Highs()
+    verbose = log.isEnabledFor(logging.DEBUG)
+    for name, value in {"output_flag": verbose, "log_to_console": False, **(options or {})}.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise SolverError(f"HiGHS refused the option {name} = {value!r}")
+    if verbose:
+        highs.cbLogging.subscribe(lambda event: log.debug("%s", event.message.rstrip()))
+    status = highs.passModel(
+        len(matrix.variables),
+        len(matrix.constraints),
+        len(matrix.values),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMaximize if matrix.maximise else highspy.ObjSense.kMinimize),
+        matrix.offset,
+        matrix.costs,
+        matrix.lower,
+        matrix.upper,
+        matrix.row_lower,
+        matrix.row_upper,
+        matrix.starts,
+        matrix.columns,
+        matrix.values,
+        matrix.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model: its coefficients span too many orders of magnitude")
+    return highs
+
+
+def _equilibrated(matrix: Matrix) -> tuple[Matrix, float, Any]:
+    """Bring an objective or row in extreme units to a size that suits HiGHS's absolute tolerances.
+
+    This is a safety net. Only a model's author knows how small its optimum is beside its largest
+    coefficient, and says so through `model.scale`.
+    """
+
+    def scale(size: float) -> float:
+        return 1.0 if _WELL_SIZED[0] <= size <= _WELL_SIZED[1] else scale_for(size)
+
+    rows = np.repeat(np.arange(len(matrix.constraints)), np.diff(matrix.starts))
+    sizes = np.zeros(len(matrix.constraints))
+    np.maximum.at(sizes, rows, np.abs(matrix.values))
+    row_scales = np.array([scale(size) for size in sizes.tolist()])
+    largest_cost = float(np.abs(matrix.costs).max())
+    cost_scale = scale_for(largest_cost) if not 1e-3 <= largest_cost <= 1e12 else 1.0
+    scaled = replace(
+        matrix,
+        costs=matrix.costs * cost_scale,
+        offset=matrix.offset * cost_scale,
+        values=matrix.values * row_scales[rows],
+        row_lower=matrix.row_lower * row_scales,
+        row_upper=matrix.row_upper * row_scales,
+    )
+    return scaled, cost_scale, row_scales
+
+
+def _stop_with(run: Run, highs: highspy.Highs, integer: Any) -> None:
+    """Python's signal handlers run inside this callback, which is how Ctrl-C reaches the run."""
+
+    def poll(event: Any) -> None:
+        if run.should_stop():
+            event.interrupt()
+
+    for hook in [highs.cbMipInterrupt] if integer else [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]:
+        hook.subscribe(poll)

@@ -1,0 +1,40 @@
+"""Pyomo, imported without its slow start, and the scaling that every model uses."""
+
+import math
+import sys
+from typing import Any
+
+import scipy
+
+from optmaint.core.result import LIMIT_TOLERANCE
+
+__all__ = ["at_most", "pyo", "scale_for"]
+
+# Pyomo loads scipy.stats (a second) if it finds SciPy imported or sees it being imported. With SciPy
+# loaded but out of sight for this one import, Pyomo waits until it needs SciPy itself.
+if "pyomo.common.dependencies" not in sys.modules and "scipy.stats" not in sys.modules:
+    del sys.modules["scipy"]
+    try:
+        import pyomo.common.dependencies  # noqa: F401
+    finally:
+        sys.modules["scipy"] = scipy
+
+import pyomo.core as pyo
+
+# HiGHS's tolerances are absolute, about 1e-6. At this size they are a relative 1e-9.
+SCALED_SIZE = 1024.0
+
+
+def scale_for(reference: float) -> float:
+    """The power of two that brings `reference` to between 1,024 and 2,048. Powers of two lose no digit."""
+    if reference == 0 or not math.isfinite(reference):
+        return 1.0
+    return math.ldexp(2 * SCALED_SIZE, -max(math.frexp(abs(reference))[1], -1000))
+
+
+def at_most(expression: Any, limit: float) -> Any:
+    """The constraint `expression <= limit`, scaled, and with the tolerance that the evaluators allow."""
+    if isinstance(expression, int | float):
+        return pyo.Constraint.Skip if expression <= limit else pyo.Constraint.Infeasible
+    scale = scale_for(limit)
+    return scale * expression <= scale * limit * (1 + LIMIT_TOLERANCE)
