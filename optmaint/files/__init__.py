@@ -1,0 +1,1 @@
+"""Instances, tables and results, in and out."""

@@ -1,0 +1,90 @@
+"""Read a file's bytes, and work out how its text is encoded."""
+
+import codecs
+import logging
+import re
+from pathlib import Path
+
+from optmaint.errors import Fault, InputError
+
+log = logging.getLogger(__name__)
+
+MOST_BYTES = 200 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)]
+# What other alphabets look like when read as Western European: signs inside words, or runs of accents.
+_GARBLED = re.compile(r"[A-Za-z][¡-¯³¹¼-¿][A-Za-z]|[£¥¯Œœ][a-z]|[a-z][¿¹ŸŒ]|[À-ÿ]{4}")
+
+
+def refusal(place: object, cause: str) -> InputError:
+    return InputError([Fault((), cause, place=str(place))])
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = b"" if path.stat().st_size > MOST_BYTES else file.read(MOST_BYTES + 1)
+            if max(path.stat().st_size, len(content)) > MOST_BYTES:
+                raise refusal(path, f"is larger than the limit of {MOST_BYTES >> 20} MB")
+    except FileNotFoundError:
+        raise refusal(path, "no such file") from None
+    except OSError as error:
+        raise refusal(path, f"cannot be read: {(error.strerror or str(error)).lower()}") from None
+    return content
+
+
+def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
+    encoding = encoding or _encoding(content, path)
+    try:
+        text = content.decode(encoding)
+    except LookupError:
+        raise refusal(path, f"{encoding!r} is not a known encoding") from None
+    except UnicodeError as error:
+        raise refusal(path, f"is not {encoding} text ({error}); save it as UTF-8") from None
+    if "\0" in text.rstrip("\0"):
+        raise refusal(path, "is not a text file")
+    return text.lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def _encoding(content: bytes, path: Path) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:2000]
+    if 4 * head.count(0) > len(head):
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        page = _code_page(content)
+    else:
+        return "utf-8"
+    example = re.search(r"\w*[^\x00-\x7f]\w*", content.decode(page, "replace"))
+    if b"\0" not in content:
+        log.warning(
+            "%s is not UTF-8, and was read as %s, giving names such as %r; if that is wrong, give its encoding",
+            path,
+            page,
+            example[0][:40] if example else "",
+        )
+    return page
+
+
+def _code_page(content: bytes) -> str:
+    """A file does not say which code page it is in. Only names depend on the choice, never figures."""
+    sample = b"\n".join([line for line in content[: 2**22].splitlines() if not line.isascii()][:500])
+    western = sample.decode("cp1252", "replace")
+    garbled = "\ufffd" in western or _GARBLED.search(western)
+    if not garbled:
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES[1:]).best()
+    return best.encoding if best else "cp1252"

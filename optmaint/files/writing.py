@@ -1,0 +1,113 @@
+"""Write results and tables: whole or not at all, and never over an input."""
+
+import csv
+import io
+import json
+import os
+import re
+import secrets
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from optmaint.files.text import refusal
+
+OUTPUT_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
+# A spreadsheet would run such text as a formula. A leading apostrophe keeps it text.
+_FORMULA = re.compile(r"'*[-=+@\t\r]")
+
+
+def check_target(path: Path, suffixes: Sequence[str], inputs: Iterable[Path]) -> None:
+    """Refuse, before any work is done, a file that should not or cannot be written."""
+    if path.suffix.lower() not in suffixes:
+        raise refusal(path, f"must end in {' or '.join(suffixes)}")
+    try:
+        if path.is_dir() or not path.parent.is_dir():
+            raise refusal(
+                path, "is a folder" if path.is_dir() else f"the folder {path.parent} does not exist"
+            )
+        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+            raise refusal(path, "is one of the inputs, and is never written over; choose another name")
+    except OSError as error:
+        raise refusal(path, f"cannot be written: {(error.strerror or str(error)).lower()}") from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yields a scratch file beside `path`, which takes its place only once it is complete."""
+    target = path.resolve()
+    scratch = target.with_name(f".{secrets.token_hex(4)}.partial{path.suffix.lower()}")
+    try:
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        if target.exists():
+            scratch.chmod(target.stat().st_mode)
+        scratch.replace(target)
+    except OSError as error:
+        raise refusal(path, f"cannot be written: {(error.strerror or str(error)).lower()}") from None
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(text.encode("utf-8", "replace"))
+
+
+def write_output(path: Path, document: Any, sheets: Mapping[str, Sequence[Mapping[str, Any]]]) -> None:
+    """By the suffix: `document` as JSON, all of `sheets` as a workbook, or the first as CSV or TSV."""
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
+    elif suffix == ".xlsx":
+        _write_workbook(path, sheets)
+    else:
+        text = io.StringIO(newline="")
+        lines = _lines(next(iter(sheets.values())))
+        csv.writer(text, delimiter="," if suffix == ".csv" else "\t").writerows(map(_guarded_line, lines))
+        # Without the mark, Excel reads UTF-8 as the local code page.
+        write_text(path, ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue())
+
+
+def _lines(rows: Sequence[Mapping[str, Any]]) -> Iterator[list[Any]]:
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    yield columns
+    for row in rows:
+        yield [row.get(column) for column in columns]
+
+
+def _guarded_line(cells: list[Any]) -> list[Any]:
+    guarded = [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in cells]
+    return [str(cell).lower() if isinstance(cell, bool) else cell for cell in guarded]
+
+
+def unguarded(cell: Any) -> Any:
+    return cell[1:] if isinstance(cell, str) and cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def _write_workbook(path: Path, sheets: Mapping[str, Sequence[Mapping[str, Any]]]) -> None:
+    import openpyxl
+    from openpyxl.cell.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        lines = list(_lines(rows))
+        for column, cells in enumerate(zip(*lines[:200], strict=True), 1):
+            widest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+            sheet.column_dimensions[get_column_letter(column)].width = min(60, max(12, widest + 2))
+        for line in lines:
+            for column, value in enumerate(line):
+                if isinstance(value, str):
+                    line[column] = WriteOnlyCell(
+                        sheet, re.sub(r"[\0-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", value)
+                    )
+                    line[column].data_type = "s"
+                    line[column].quotePrefix = _FORMULA.match(value) is not None
+            sheet.append(line)
+    with replacing(path) as scratch:
+        book.save(scratch)
