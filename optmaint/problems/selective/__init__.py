@@ -1,0 +1,1 @@
+"""Selective maintenance: what to repair in the break before the next mission."""

@@ -1,0 +1,182 @@
+"""The keys of a selective maintenance instance, and of its plans."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from numbers import Real
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field, PlainValidator, WithJsonSchema
+
+from optmaint.core.instance import Instance
+from optmaint.core.record import (
+    MOST_COUNT,
+    Amount,
+    Count,
+    CountedRow,
+    Name,
+    PlanRow,
+    Positive,
+    Probability,
+    Row,
+)
+from optmaint.core.result import Result
+from optmaint.errors import Fault, InputError
+from optmaint.problems.fields import RowWithLifetime, StructureField
+from optmaint.reliability.modules import Module, parallel, series
+from optmaint.reliability.structures import resolve
+
+MOST_UNITS = 10_000
+MOST_REPAIRS = 5_000_000
+_LIFETIME_KEYS = {"distribution", "shape", "scale", "age"}
+
+
+def _crews(value: Any) -> int | str:
+    if isinstance(value, Real) and not isinstance(value, bool) and value in range(1, MOST_COUNT + 1):
+        return int(float(value))
+    if isinstance(value, str) and value == "per_subsystem":
+        return value
+    raise ValueError(f"must be per_subsystem or a whole number from 1 to {MOST_COUNT:,}")
+
+
+Crews = Annotated[
+    int | Literal["per_subsystem"],
+    PlainValidator(_crews),
+    WithJsonSchema({"anyOf": [{"type": "integer", "minimum": 1}, {"const": "per_subsystem"}]}),
+]
+
+
+class Subsystem(CountedRow):
+    """Identical units, of which some have failed."""
+
+    units: Count = Field(le=MOST_UNITS, description="Units fitted.")
+    failed: int = Field(ge=0, description="Units failed at the start of the break.")
+    reliability: Probability = Field(description="The chance that one working unit lasts the mission.")
+    cost: Amount = Field(description="The cost of one repair.")
+    time: Amount = Field(0.0, description="The time that one repair takes.")
+    spares: int | None = Field(None, ge=0, description="The most repairs that stock allows.")
+    needed: Count = Field(1, description="Units that must last the mission.")
+
+    def _faults(self) -> Iterator[Fault]:
+        if self.failed > self.units:
+            yield Fault(("failed",), f"{self.failed} must be at most units ({self.units})")
+        if self.needed > self.units:
+            yield Fault(("needed",), f"{self.needed} must be at most units ({self.units})")
+
+
+class Component(RowWithLifetime):
+    """One unit, with either a mission reliability or an age and a lifetime."""
+
+    subsystem: Name | None = Field(None, description="Components of one subsystem are in parallel.")
+    working: bool = Field(True, description="Whether it works at the start of the break.")
+    reliability: Probability | None = Field(None, description="The chance of lasting the mission.")
+    age: Amount = Field(0.0, description="Its age at the start of the break.")
+
+    def _faults(self) -> Iterator[Fault]:
+        given = self.model_fields_set & _LIFETIME_KEYS
+        if self.reliability is None and not given:
+            yield Fault(("reliability",), "is required, or else a lifetime (shape and scale)")
+        elif self.reliability is None:
+            yield from super()._faults()
+        elif given:
+            yield Fault(("reliability",), f"is given with {', '.join(sorted(given))}: use one or the other")
+
+    @classmethod
+    def _inherited(cls, row: Mapping[str, Any], defaults: Mapping[str, Any]) -> Mapping[str, Any]:
+        unused = _LIFETIME_KEYS if "reliability" in row else set()
+        if row.keys() & _LIFETIME_KEYS:
+            unused = {"reliability"}
+        return {key: value for key, value in super()._inherited(row, defaults).items() if key not in unused}
+
+
+class Action(Row):
+    """Something that can be done to a component, and leaves it working."""
+
+    _identity: ClassVar[tuple[str, ...]] = ("component", "name")
+    _refers_to: ClassVar[Mapping[str, str]] = {"component": "components"}
+
+    component: Name = Field(description="The component, or the row with a count, that it applies to.")
+    cost: Amount = Field(description="Its cost.")
+    time: Amount = Field(0.0, description="The time that it takes one crew.")
+    age_factor: Probability = Field(0.0, description="Multiplies the age: 0 is as new, 1 is minimal repair.")
+
+
+class SelectiveInstance(Instance):
+    """What to repair in the break before the next mission."""
+
+    problem: Literal["selective"] = "selective"
+    objective: Literal["max_reliability", "min_cost", "min_time"] = "max_reliability"
+    budget: Amount | None = Field(None, description="The most that may be spent.")
+    break_time: Amount | None = Field(None, description="The most that any crew may work.")
+    min_reliability: Probability | None = Field(None, description="The least reliability for the mission.")
+    crews: Crews = Field(1, description="The number of crews, or per_subsystem.")
+    mission: Positive | None = Field(None, description="The mission's length, for components with lifetimes.")
+    structure: StructureField | None = Field(None, description="How the components make up the system.")
+    subsystems: tuple[Subsystem, ...] = ()
+    components: tuple[Component, ...] = ()
+    actions: tuple[Action, ...] = ()
+
+    @cached_property
+    def _module(self) -> Module:
+        """The system over the indexes of `components`. One with no subsystem is its own."""
+        groups: dict[str | int, list[int]] = {}
+        for index, row in enumerate(self.components):
+            groups.setdefault(row.subsystem or index, []).append(index)
+        if self.structure is None:
+            return series(parallel(group) for group in groups.values())
+        names = [row.name for row in self.components]
+        named = {key: [names[i] for i in group] for key, group in groups.items() if isinstance(key, str)}
+        return resolve(self.structure, names, self._families["components"], named)
+
+    @property
+    def _most_loss(self) -> float | None:
+        """`min_reliability` as a limit on −log R."""
+        return -math.log(self.min_reliability) + 0.0 if self.min_reliability else None
+
+    def _table_faults(self) -> Iterator[Fault]:
+        if bool(self.subsystems) == bool(self.components):
+            cause = (
+                "cannot be given with components" if self.subsystems else "needs a row, or else components"
+            )
+            yield Fault(("subsystems",), cause)
+        elif self.subsystems:
+            for key in ("actions", "structure", "mission"):
+                if getattr(self, key):
+                    yield Fault((key,), "goes with components, not with subsystems")
+            if (failed := sum(row.failed for row in self.subsystems)) > MOST_REPAIRS:
+                yield Fault(("subsystems",), f"has {failed:,} failed units; the limit is {MOST_REPAIRS:,}")
+        else:
+            yield from self._component_faults()
+
+    def _component_faults(self) -> Iterator[Fault]:
+        if self.mission is None and any(row.reliability is None for row in self.components):
+            yield Fault(("mission",), "is required, because a component has a lifetime")
+        seen = set()
+        for index, action in enumerate(self.actions):
+            for component in self._named("components", action.component):
+                if (component, action.name) in seen:
+                    cause = f"duplicate name: {component} already has an action {action.name!r}"
+                    yield self._row_fault("actions", index, "name", cause)
+                seen.add((component, action.name))
+        try:
+            _ = self._module
+        except InputError as error:
+            yield from (fault.inside("structure") for fault in error.faults)
+
+    def _loss(self, result: Result) -> float | None:
+        if self.objective == "max_reliability" and result.objective is not None:
+            logarithm = result.metrics["log_reliability"]
+            return math.inf if logarithm is None else -logarithm
+        return result.objective
+
+
+class Decision(PlanRow):
+    """`subsystem` and `repairs`, or `component` and `action`. A row that is left out means no work."""
+
+    _headings: ClassVar[tuple[tuple[str, ...], ...]] = (("repairs", "action"),)
+
+    subsystem: Name | None = None
+    repairs: int = Field(0, ge=0)
+    component: Name | None = None
+    action: Name | None = None
+    crew: str | None = None

@@ -1,0 +1,203 @@
+"""Find the best plan for one measure under given limits, with a bound.
+
+The crews are first relaxed: like crews are pooled into one with all their hours, and subsystems' own
+crews are checked block by block. That leaves a choice problem, which is quick at any size. Its optimum
+is a bound, and is the answer whenever its jobs can be shared out, as they usually can. Otherwise the
+model with every crew in it has the last word.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from optmaint.core.result import ROUNDING_GAP, relative_gap, within
+from optmaint.core.run import Run
+from optmaint.problems.selective.crews import round_down, round_up, time_step
+from optmaint.problems.selective.evaluate import Plan
+from optmaint.problems.selective.listing import Rules, TooManyPatternsError, list_patterns
+from optmaint.problems.selective.model import selective_model
+from optmaint.problems.selective.patterns import Patterns
+from optmaint.problems.selective.plant import Indexes, Plant
+from optmaint.solver.choice import Choices
+from optmaint.solver.core_search import RESCALE_AT, Picks, solve_checked, solve_choices
+from optmaint.solver.prices import price_limits
+
+_COLUMNS = {"min_reliability": "loss", "budget": "cost", "break_time": "work"}
+_MOST_SQUEEZES = 6
+
+
+@dataclass
+class Search:
+    """`bound` is infinite once it is proven that there is no plan."""
+
+    plant: Plant
+    measure: str
+    limits: dict[str, float]
+    run: Run
+    best: Plan | None = None
+    bound: float = 0.0
+
+    @property
+    def upper(self) -> float:
+        return math.inf if self.best is None else self.best.totals[self.measure]
+
+    @property
+    def proven(self) -> bool:
+        if self.best is None:
+            return self.bound == math.inf
+        return relative_gap(self.upper, self.bound) <= self.run.gap + ROUNDING_GAP
+
+    @property
+    def done(self) -> bool:
+        return self.proven or self.run.should_stop()
+
+    def offer(self, plan: Plan) -> bool:
+        """Keep a plan if it is the best so far, and say whether it is within the limits."""
+        fits = plan.fits(self.limits)
+        if fits and plan.totals[self.measure] < self.upper:
+            self.best = plan
+        return fits
+
+    def solve(self) -> "Search":
+        patterns = list_patterns(self.plant, Rules(self.limits, self.measure))
+        if self.measure == "break_time" and self.plant.instance.crews != 1:
+            self._shortest_relaxed(patterns)
+        else:
+            self._best_relaxed(patterns)
+        if not self.done:
+            self._with_every_crew()
+        return self
+
+    def _pooled(self, limits: dict[str, float]) -> dict[str, float]:
+        crews, pooled = self.plant.instance.crews, dict(limits)
+        if isinstance(crews, str):
+            pooled.pop("break_time", None)
+        elif crews > 1 and "break_time" in limits:
+            pooled["break_time"] = crews * round_down(limits["break_time"], time_step(self.plant.job_time))
+        return pooled
+
+    def _relaxed(
+        self, patterns: Patterns, measure: str, pooled: dict[str, float], gap: float | None = None
+    ) -> tuple[Plan | None, float]:
+        if not patterns.covers_every_block():
+            return None, math.inf
+
+        def build(doubtful: Indexes, settled: Indexes, reference: float) -> Any:
+            return selective_model(patterns.core(doubtful, settled), measure, pooled, 1, reference)
+
+        picks: Picks = solve_choices(_choices(patterns, measure, pooled), build, self.run, gap)
+        return None if picks.picked is None else Plan.of(
+            self.plant, patterns.levels(picks.picked)
+        ), picks.bound
+
+    def _best_relaxed(self, patterns: Patterns) -> None:
+        pooled = self._pooled(self.limits)
+        plan, self.bound = self._relaxed(patterns, self.measure, pooled)
+        # If the jobs overrun when shared out, fewer pooled hours give a plan that is nearly as good.
+        for attempt in range(_MOST_SQUEEZES):
+            if plan is None or self.offer(plan) or "break_time" not in pooled or self.run.should_stop():
+                return
+            overrun = plan.totals["break_time"] - self.limits["break_time"]
+            pooled["break_time"] = max(0.0, float(plan.loads.sum()) - overrun * 2**attempt)
+            plan, _ = self._relaxed(patterns, self.measure, pooled, max(self.run.gap, 1e-4))
+
+    def _shortest_relaxed(self, patterns: Patterns) -> None:
+        """No plan is shorter than its longest pattern, nor than its pooled work shared evenly."""
+        pooled, crews = self._pooled(self.limits), self.plant.instance.crews
+        if not isinstance(crews, str):
+            plan, least_work = self._relaxed(patterns, "break_time", pooled)
+            self.bound = round_up(least_work / crews, time_step(self.plant.job_time))
+            if plan is not None:
+                self.offer(plan)
+        if self.done:
+            return
+
+        def cheapest_within(duration: float, gap: float) -> tuple[Plan | None, float]:
+            short = patterns.take(np.flatnonzero(patterns.least_duration <= duration))
+            return self._relaxed(short, "budget", pooled, gap)
+
+        durations = [*np.unique(patterns.least_duration).tolist(), math.inf]
+        low, high = 0, len(durations) - 1
+        while low < high and not self.done:
+            middle = (low + high) // 2
+            plan, bound = cheapest_within(durations[middle], 0.5)
+            if plan is not None:
+                self.offer(plan)
+                high = middle
+            elif bound == math.inf:
+                low = middle + 1
+                self.bound = max(self.bound, durations[low])
+        self.bound = max(self.bound, durations[low])
+        # Many plans share the least duration: take a cheap one.
+        if self.best is not None and isinstance(crews, str):
+            plan, _ = cheapest_within(self.upper, max(self.run.gap, 1e-4))
+            if plan is not None and plan.fits(self.limits | {"break_time": self.upper}):
+                self.best = plan
+
+    def _with_every_crew(self) -> None:
+        limits = self.limits if self.best is None else self.limits | {self.measure: self.upper}
+        try:
+            patterns = list_patterns(self.plant, Rules(limits, self.measure, each_job=True))
+        except TooManyPatternsError:
+            if self.best is None:
+                raise
+            return
+        if self.best is not None and self.measure != "break_time" and patterns.covers_every_block():
+            prices = price_limits(_choices(patterns, self.measure, self._pooled(self.limits)))
+            patterns = patterns.take(np.flatnonzero(within(prices.bound + prices.excess, self.upper)))
+        self.solve_whole(patterns)
+
+    def solve_whole(self, patterns: Patterns, build: Callable[..., Any] = selective_model) -> None:
+        """Solve the model with every crew in it, again if the answer shows that it was badly scaled."""
+        column = "least_duration" if self.measure == "break_time" else _COLUMNS[self.measure]
+        while True:
+            patterns = patterns.take(np.flatnonzero(within(getattr(patterns, column), self.upper)))
+            if not patterns.covers_every_block():
+                self.bound = self.upper
+                return
+            reference = min(self.upper, largest_total(patterns, self.measure))
+            model = build(patterns, self.measure, self.limits, self.plant.instance.crews, reference)
+            bound = self._solve_once(model, patterns)
+            if self.best is None or self.upper == 0 or reference <= RESCALE_AT * self.upper:
+                if self.measure == "break_time":
+                    bound = round_up(bound, time_step(self.plant.job_time))
+                self.bound = max(self.bound, min(bound, self.upper))
+                return
+            if self.run.should_stop():
+                return
+
+    def _solve_once(self, model: Any, patterns: Patterns) -> float:
+        # With a plan in hand, only one that is better by a good part of the gap is of interest.
+        cutoff = self.upper * (1 - self.run.gap / 2 if self.run.gap > 1e-7 else 1 + 1e-7)
+        options = {"objective_bound": cutoff * model.scale.value}
+        solution = solve_checked(model, self.run, lambda: self.offer(plan_in(model, patterns)), options)
+        proven = self.upper * (1 - self.run.gap) if solution.status == "optimal" else 0.0
+        return min(max(solution.bound, proven), cutoff)
+
+
+def _choices(patterns: Patterns, measure: str, limits: dict[str, float]) -> Choices:
+    uses = {name: (getattr(patterns, _COLUMNS[name]), limit) for name, limit in limits.items()}
+    return Choices(patterns.block, getattr(patterns, _COLUMNS[measure]), uses)
+
+
+def largest_total(patterns: Patterns, measure: str) -> float:
+    choices = _choices(patterns, measure, {})
+    return float(-choices.least(-choices.loss).sum())
+
+
+def plan_in(model: Any, patterns: Patterns) -> Plan:
+    """The plan that a solved model holds."""
+    plant = patterns.plant
+    levels = patterns.levels(np.flatnonzero([variable.value > 0.5 for variable in model.choose.values()]))
+    if not hasattr(model, "assign"):
+        return Plan.of(plant, levels)
+    crews = {
+        length: [crew - 1 for crew in model.CREWS for _ in range(round(model.assign[length, crew].value))]
+        for length in model.LENGTHS
+    }
+    entries = plant.entries(levels)
+    times = np.repeat(plant.job_time[entries], plant.jobs[entries]).tolist()
+    return Plan.of(plant, levels, [crews[time].pop() if crews.get(time) else None for time in times])
