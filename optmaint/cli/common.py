@@ -1,0 +1,87 @@
+"""The options, exit codes and messages that the commands share."""
+
+import json
+import logging
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from optmaint.errors import InputError, shown
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+EXIT_CODES = {"infeasible": 3, "no_plan": 4}
+
+
+def _verbose(asked: bool) -> None:
+    if asked:
+        logging.getLogger("optmaint").setLevel(logging.DEBUG)
+
+
+File = Annotated[str, typer.Argument(help="An instance (YAML or JSON), or a bare table (CSV or XLSX).")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a top-level key; KEY= removes it.")
+]
+Method = Annotated[str, typer.Option(help="optimize, or one of the problem's baselines.")]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best plan so far.")
+]
+Gap = Annotated[float, typer.Option(help="The relative distance from the bound that counts as optimal.")]
+Seed = Annotated[int, typer.Option(help="Fixes the random draws: same seed, same answer.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a .csv, .xlsx or .json file too.")]
+Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained HTML report.")]
+Encoding = Annotated[str | None, typer.Option(help="The input's encoding, such as cp1250, if it is misread.")]
+Decimal = Annotated[str | None, typer.Option(metavar="MARK", help="The input's decimal mark, . or ,")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", callback=_verbose, help="Show the solver's log.")]
+
+
+class Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain(record.getMessage(), "warning" if record.levelno >= logging.WARNING else "log")
+
+
+def complain(message: object, kind: str = "error") -> None:
+    for line in str(message).split("\n"):
+        safe = re.sub(r"[\0-\x1f\x7f-\x9f]", lambda found: ascii(found[0])[1:-1], line)
+        print(f"{kind}: {safe}", file=sys.stderr)
+
+
+def changes_from(settings: list[str] | None) -> dict[str, Any]:
+    """Values stay text, for the key's own type to settle, unless they are lists or mappings."""
+    changes: dict[str, Any] = {}
+    for setting in settings or ():
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if not equals or not key:
+            raise InputError(f"--set {shown(setting)} must be KEY=VALUE")
+        if key in changes:
+            raise InputError(f"--set gives {key} twice")
+        changes[key] = None if value in ("", "null") else value
+        if value.startswith(("[", "{")):
+            from optmaint.files.documents import parse_yaml
+
+            document = parse_yaml(value, f"--set {key}")
+            if document.faults:
+                raise InputError(document.faults)
+            changes[key] = document.content
+    return changes
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, allow_nan=False), flush=True)
+
+
+@contextmanager
+def progress() -> Iterator[Any]:
+    """A progress callback if a person is watching, or else None."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from optmaint.report.terminal import progress_bar
+
+    with progress_bar() as show:
+        yield show

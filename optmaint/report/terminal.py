@@ -1,0 +1,85 @@
+"""Results and tables on a terminal. Everything is passed as plain text, never as markup."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from optmaint.core.instance import Instance
+from optmaint.core.result import Result
+from optmaint.core.run import Progress
+from optmaint.report import wording
+
+MOST_ROWS = 60
+QUIET_SECONDS = 1.0
+
+
+def _console() -> Console:
+    # In a pipe, a line is as long as it needs to be.
+    return Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 2000)
+
+
+def _print(table: Table) -> None:
+    console = _console()
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def print_result(instance: Instance, result: Result) -> None:
+    summary = wording.summary_of(instance, result)
+    _console().print(Text(wording.title(result), style="bold"))
+    print(f"\n{wording.printable(summary.decision)}\n")
+    if summary.table:
+        print_table(summary.columns, summary.table[:MOST_ROWS])
+        if len(summary.table) > MOST_ROWS:
+            print(f"... and {len(summary.table) - MOST_ROWS:,} more rows; --out plan.csv writes them all")
+        print()
+    print_facts(wording.facts(summary, result))
+
+
+def print_facts(facts: Sequence[tuple[str, str]]) -> None:
+    grid = Table.grid(padding=(0, 2))
+    for label, text in facts:
+        grid.add_row(Text(label, style="bold"), Text(text))
+    _print(grid)
+
+
+def print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for position, column in enumerate(columns):
+        figures = all(not isinstance(row[position], str) or row[position][-1:] in "%-" for row in rows)
+        table.add_column(
+            Text(wording.printable(column)), justify="right" if figures else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(Text(wording.cell(value)) for value in row))
+    _print(table)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on standard error that appears once a search has run for a second, and leaves no trace."""
+    import time
+
+    from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
+    from rich.progress import Progress as Bar
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
+    bar = Bar(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task, started = bar.add_task(""), time.perf_counter()
+
+    def show(stage: str, done: int, total: int) -> None:
+        bar.update(task, description=stage, completed=done, total=total)
+        if time.perf_counter() - started > QUIET_SECONDS:
+            bar.start()
+
+    try:
+        yield show
+    finally:
+        bar.stop()
