@@ -72,6 +72,14 @@ def judged(result: Result) -> Result:
     return replace(result, status="infeasible", messages=breaches + result.messages) if breaches else result
 
 
+def as_baseline(result: Result) -> Result:
+    """A rule that ends outside the limits has found no plan, and has not shown that there is none."""
+    if result.status != "infeasible":
+        return result
+    messages = ("the rule found no plan within the limits", *result.messages)
+    return Result("no_plan", messages=messages, details={"objective_outside_limits": result.objective})
+
+
 def relative_gap(loss: float, bound: float) -> float:
     """How far above a lower bound a loss may be, as a share of the loss."""
     return max(0.0, loss - bound) / abs(loss) if loss else 0.0

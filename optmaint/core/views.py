@@ -112,5 +112,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def listed(names: Sequence[str], most: int = 6) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
 def rate_unit(currency: str | None, time_unit: str | None) -> str:
     return f"{currency or ''} per {time_unit or 'unit time'}".lstrip()

@@ -1,7 +1,7 @@
 """Lifetime distributions, evaluated for many components and ages at once."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,11 @@ class Lifetime(NamedTuple):
     distribution: Any = "weibull"
     shape: float = 1.0
     scale: float = 1.0
+
+    @property
+    def may_wear_out(self) -> bool:
+        """False where the hazard is known never to rise, so that a new part is no better than an old."""
+        return self.shape > 1 or self.distribution not in ("weibull", "exponential", "gamma")
 
 
 def is_scipy_distribution(value: Any) -> bool:
@@ -43,6 +48,9 @@ class Lifetimes:
             (FAMILIES[key] if isinstance(key, str) else Frozen(key), np.array(rows))
             for key, rows in members.items()
         ]
+        self._group_of = np.zeros(len(self.each), dtype=int)
+        for number, (_, rows) in enumerate(self._groups):
+            self._group_of[rows] = number
 
     def __len__(self) -> int:
         return len(self.each)
@@ -96,9 +104,30 @@ class Lifetimes:
         with np.errstate(invalid="ignore"):
             return np.where(np.isinf(after), np.inf, np.maximum(after - before, 0.0))
 
-    def sample(self, rng: np.random.Generator, *size: int) -> Array:
-        """Lives of shape (n, *size). Equal seeds give equal quantiles, whatever the families."""
-        return self.age_at_hazard(rng.standard_exponential((len(self), *size)))
+    def of_each(
+        self, formula: Literal["age_at_hazard", "cumulative_hazard"], which: Any, values: Array
+    ) -> Array:
+        """A formula for a flat list of components, in which any may come any number of times."""
+        shape, scale, result = self.shape[which], self.scale[which], np.empty(len(values))
+        values = values / scale if formula == "cumulative_hazard" else values
+        with np.errstate(all="ignore"):
+            for number, (family, _) in enumerate(self._groups):
+                here = slice(None) if len(self._groups) == 1 else self._group_of[which] == number
+                result[here] = getattr(family, formula)(shape[here], values[here])
+        return result * scale if formula == "age_at_hazard" else result
+
+    def steady_ages(self, rng: np.random.Generator, count: int, oldest: ArrayLike = np.inf) -> Array:
+        """Draws of the age at a random moment, for components renewed at failure or at `oldest`."""
+        ages = self.age_at_hazard(np.concatenate([[0.0], np.geomspace(1e-6, 30, 150)])[None])
+        ages[:, 0] = 0.0
+        ages = np.minimum(ages, self._aligned(oldest)[0][:, None])
+        areas = self.restricted_mean(ages)
+        shares = rng.random((len(self), count)) * areas[:, -1:]
+        return np.array([np.interp(*each) for each in zip(shares, areas, ages, strict=True)])
+
+    def spread(self) -> Array:
+        """The distance between the quartiles: the scale on which a lifetime's curves bend."""
+        return np.diff(self.quantile([[0.25, 0.75]]))[:, 0]
 
     def _aligned(self, values: ArrayLike) -> tuple[Array, Array]:
         values = np.atleast_1d(np.asarray(values, dtype=float))

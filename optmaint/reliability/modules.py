@@ -132,17 +132,29 @@ def _at_least(needed: int, events: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]
     return enough, exactly.sum(axis=0)
 
 
-def is_up(module: Module, working: Any) -> Any:
-    """Whether the module works, from an array of booleans with a row a component."""
+def failure_time(module: Module, times: Any) -> Any:
+    """When the module fails, from when each component does: an array with a row a component."""
     if isinstance(module, int):
-        return working[module]
-    parts = [is_up(part, working) for part in module.parts]
-    if isinstance(module, Vote):
-        return np.sum(parts, axis=0) >= module.needed
-    states: list[Any] = [False, True]
-    for part, high, low in module.diagram.nodes:
-        states.append((parts[part] & states[high]) | states[low])
-    return states[-1]
+        return times[module]
+    parts = [failure_time(part, times) for part in module.parts]
+    if isinstance(module, Tangle):
+        ends: list[Any] = [-np.inf, np.inf]
+        for part, high, low in module.diagram.nodes:
+            ends.append(np.maximum(np.minimum(parts[part], ends[high]), ends[low]))
+        return ends[-1]
+    fatal = len(parts) - module.needed + 1
+    if min(fatal, module.needed) > 4:
+        return np.sort(np.stack(parts, axis=-1))[..., fatal - 1]
+    # Keep the few earliest, or the few latest, in order.
+    keep, pass_on = (np.minimum, np.maximum) if fatal <= module.needed else (np.maximum, np.minimum)
+    size, kept = min(fatal, module.needed), list[Any]()
+    for time in parts:
+        for place, held in enumerate(kept):
+            kept[place] = keep(held, time)
+            time = pass_on(held, time) if place < size - 1 else time
+        if len(kept) < size:
+            kept.append(time)
+    return kept[-1]
 
 
 def log_loss(works: Any, fails: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 
 from optmaint.errors import InputError
-from optmaint.reliability.diagrams import FAILS, WORKS, Builder
+from optmaint.reliability.diagrams import FAILS, WORKS, Builder, Diagram
 from optmaint.reliability.modules import Module, Tangle, members, parallel, series, untangled
 
 SOURCE, SINK = "in", "out"
@@ -39,6 +39,10 @@ def network_module(edges: Iterable[tuple[str, str]], module_of: Callable[[str], 
             blocks.append(_stretch(graph, start, end, modules))
         if end != SINK:
             blocks.append(modules[end])
+    # A component that every path can bypass makes no difference, but is still part of the system.
+    placed = {component for block in blocks for component in members(block)}
+    if bypassed := sorted({c for module in modules.values() for c in members(module)} - placed):
+        blocks[-1] = Tangle(Diagram(((0, WORKS, FAILS),)), (blocks[-1], *bypassed))
     return series(blocks)
 
 

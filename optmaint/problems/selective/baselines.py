@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from optmaint.core.result import Result, within
+from optmaint.core.result import Result, as_baseline, within
 from optmaint.core.run import Run
 from optmaint.problems.selective.evaluate import MEASURE, Plan, limits_of, result_of
 from optmaint.problems.selective.instance import SelectiveInstance
@@ -18,25 +18,19 @@ Priority = Callable[[float, float, float], tuple[float, float]]
 
 def greedy(instance: SelectiveInstance, run: Run) -> Result:
     """Take the job with the best gain in log reliability per share of the limits, while one fits."""
-    return _result(greedy_plan(plant_of(instance)))
+    return as_baseline(result_of(greedy_plan(plant_of(instance))))
 
 
 def worst_first(instance: SelectiveInstance, run: Run) -> Result:
     """Do the most good to the least reliable block that can still be helped."""
-    return _result(_Stepper(plant_of(instance), lambda loss, gain, share: (-loss, -gain)).plan())
+    plan = _Stepper(plant_of(instance), lambda loss, gain, share: (-loss, -gain)).plan()
+    return as_baseline(result_of(plan))
 
 
 def greedy_plan(plant: Plant) -> Plan:
     return _Stepper(
         plant, lambda loss, gain, share: (-gain / share if share > 0 else -math.inf, -gain)
     ).plan()
-
-
-def _result(plan: Plan) -> Result:
-    result = result_of(plan)
-    if result.status == "feasible":
-        return result
-    return Result("no_plan", messages=("the rule found no plan within the limits", *result.messages))
 
 
 class _Stepper:

@@ -13,6 +13,7 @@ from optmaint.errors import InputError
 from optmaint.problems.selective.listing import Rules, list_patterns
 from optmaint.problems.selective.model import selective_model
 from optmaint.problems.selective.search import Search, largest_total, plan_in
+from optmaint.problems.selective.trimming import trimmed
 from optmaint.solver.core_search import solve_checked
 from optmaint.solver.modelling import pyo
 
@@ -32,7 +33,7 @@ def solve_constrained(search: Search, add_constraints: Constraints) -> Search:
         return model
 
     rules = Rules(search.limits, search.measure, each_job=True)
-    patterns = list_patterns(plant, rules)
+    patterns, guarded = list_patterns(plant, rules), set(every_row)
     if patterns.covers_every_block() and plant.instance.components:
         probe = selective_model(patterns, search.measure, search.limits, crews, 1.0, every_row)
         mentioned = _rows_mentioned(probe, add_constraints)
@@ -50,6 +51,7 @@ def solve_constrained(search: Search, add_constraints: Constraints) -> Search:
     model.objective.set_value(sum((model.act if plant.instance.components else model.repairs).values()))
     if solve_checked(model, search.run, lambda: plan_in(model, patterns).fits(limits), gap=0.0).found:
         search.best = plan_in(model, patterns)
+    search.best = trimmed(search.best, search.measure, search.limits, guarded)
     return search
 
 

@@ -70,6 +70,6 @@ def build_model(instance: SelectiveInstance, run: Run) -> Any:
         name = plant.block_names[np.setdiff1d(np.arange(len(plant.block_names)), patterns.block)[0]]
         raise InputError(f"there is no model to build: {name} alone cannot be made to work within the limits")
     # Scaled to a poor plan, a highly reliable system's best plans would all look alike to a solver.
-    guess = greedy_plan(plant).totals[measure]
+    guess = Search(plant, measure, limits, Run(gap=0.1)).solve().upper
     reference = guess if 0 < guess < math.inf else largest_total(patterns, measure)
     return selective_model(patterns, measure, limits, instance.crews, reference, exposed)

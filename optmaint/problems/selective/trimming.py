@@ -1,5 +1,7 @@
 """Drop the jobs that a plan can do without."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from optmaint.core.result import within
@@ -9,7 +11,7 @@ from optmaint.problems.selective.evaluate import Plan
 _NOTHING = 1e-13
 
 
-def trimmed(plan: Plan, measure: str, limits: dict[str, float]) -> Plan:
+def trimmed(plan: Plan, measure: str, limits: dict[str, float], untouched: Collection[int] = ()) -> Plan:
     """The plan without every job whose removal keeps the objective as good and the limits met."""
     plant, levels = plan.plant, plan.levels.copy()
     loss, losses = plan.totals["min_reliability"], plan.block_losses.tolist()
@@ -18,7 +20,7 @@ def trimmed(plan: Plan, measure: str, limits: dict[str, float]) -> Plan:
     else:
         # Infinity would let a block die; any finite loss is below this.
         most = limits.get("min_reliability", 1e3 * len(losses))
-    rows = np.flatnonzero(levels)
+    rows = np.setdiff1d(np.flatnonzero(levels), list(untouched)).astype(np.intp)
     if plant.instance.subsystems:
         rows = rows[within(loss - plan.block_losses[rows] + plant.own_loss[plan.entries[rows] - 1], most)]
     rows = rows[np.argsort(-plant.cost[plan.entries[rows]], kind="stable")].tolist()
