@@ -1,0 +1,1 @@
+"""Grouping: which components to replace together, and how often."""

@@ -1,0 +1,143 @@
+"""The cost per unit time of a plan of groups and intervals."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from optmaint.core.plans import rows_by_name
+from optmaint.core.result import Result
+from optmaint.core.run import Run
+from optmaint.problems.grouping.instance import Decision, GroupingInstance
+from optmaint.problems.grouping.rates import Rates
+from optmaint.reliability.lifetimes import Array
+
+# Intervals that went through a spreadsheet keep about this many digits.
+_SAME = 1e-6
+_MOST_DENOMINATOR = 360
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Those with equal `labels` and `visits` share a set-up, paid every `visits`. Infinity is never."""
+
+    intervals: Array
+    visits: Array
+    labels: Sequence[Any] | None = None
+
+    @classmethod
+    def alone(cls, intervals: Array) -> "Plan":
+        return cls(intervals, intervals, range(len(intervals)))
+
+    @property
+    def groups(self) -> list[int | None]:
+        """Numbered from 1, the most frequent visits first."""
+        labels = self.labels or [None] * len(self.intervals)
+        keys = list(zip(self.visits.tolist(), labels, strict=True))
+        visited = [key for key in dict.fromkeys(keys) if key[0] < math.inf]
+        number = {key: n for n, key in enumerate(sorted(visited, key=lambda key: key[0]), 1)}
+        return [number.get(key) for key in keys]
+
+
+def rates_of(instance: GroupingInstance) -> Rates:
+    return Rates(instance.components, instance.setup_cost, instance.cost_model)
+
+
+def calendar(instance: GroupingInstance) -> tuple[float, ...] | None:
+    return None if isinstance(instance.intervals, str) else instance.intervals
+
+
+def cost_rates(rates: Rates, plan: Plan) -> Array:
+    costs, kept = rates.to_failure.copy(), np.flatnonzero(np.isfinite(plan.intervals))
+    if len(kept):
+        own, shared = (part[:, 0] for part in rates.take(kept).at(plan.intervals[kept, None]))
+        groups = np.array([group for group in plan.groups if group])
+        costs[kept] = own + shared * (plan.intervals[kept] / plan.visits[kept]) / np.bincount(groups)[groups]
+    return costs
+
+
+def result_of(instance: GroupingInstance, rates: Rates, plan: Plan, own_best: Array | None) -> Result:
+    """`own_best` is the plan of the baseline `individual`, to measure the saving against."""
+    costs, groups = cost_rates(rates, plan), plan.groups
+    total = math.fsum(costs)
+    alone = None if own_best is None else math.fsum(cost_rates(rates, Plan.alone(own_best)))
+    rows = []
+    for row, group, interval, visit, cost in zip(
+        rates.rows, groups, plan.intervals.tolist(), plan.visits.tolist(), costs.tolist(), strict=True
+    ):
+        base = {"base_interval": group and visit} if instance.policy == "multiples" else {}
+        rows.append(
+            {"component": row.name, "group": group, "interval": group and interval, **base, "cost_rate": cost}
+        )
+    metrics = {
+        "groups": len(set(groups) - {None}),
+        "individual_cost": alone,
+        "saving": 1 - total / alone if alone else None,
+        "run_to_failure_cost": math.fsum(rates.to_failure),
+    }
+    result = Result("feasible", total, metrics=metrics, plan=rows)
+    if instance.policy == "multiples" and len(set(groups) - {None}) > 1:
+        return outside_rules(
+            result, "this plan pays a set-up for each of its groups, which multiples does not"
+        )
+    return result
+
+
+def outside_rules(result: Result, note: str) -> Result:
+    """A plan that can be priced, though `optimize` may not choose it and its bound does not apply."""
+    return replace(
+        result, messages=(*result.messages, note), details={**result.details, "outside_rules": True}
+    )
+
+
+def evaluate(instance: GroupingInstance, decisions: Sequence[Decision], run: Run) -> Result:
+    rates = rates_of(instance)
+    found = rows_by_name(decisions, "component", [row.name for row in instance.components], complete=True)
+    rows = [found[row.name][1] for row in instance.components]
+    intervals = np.array([row.interval or math.inf for row in rows])
+    labels = [row.group and row.group.removesuffix(".0") for row in rows]
+    visits, notes = intervals.copy(), []
+    if instance.policy == "multiples":
+        for label in dict.fromkeys(labels):
+            members = [n for n, row in enumerate(rows) if labels[n] == label and row.interval]
+            stated = {rows[n].base_interval for n in members} - {None}
+            if members and (base := _base(intervals[members], stated, calendar(instance))):
+                visits[members] = base
+    plan = Plan(intervals, visits, labels)
+    if len({visit for visit in visits if visit < math.inf}) < len(set(plan.groups) - {None}):
+        notes.append(
+            "some groups have the same interval, and each pays a set-up; drop the group column to share it"
+        )
+
+    own_best = rates.best_alone(calendar(instance))
+    result = result_of(instance, rates, plan, own_best)
+    result = replace(result, messages=(*result.messages, *notes))
+    if instance.intervals != "continuous":
+        allowed = np.array(calendar(instance) or own_best)
+        used = np.unique([*intervals, *visits])
+        if off := [t for t in used[np.isfinite(used)] if not np.isclose(allowed, t, _SAME, 0).any()]:
+            listed = ", ".join(f"{interval:g}" for interval in off[:5])
+            return outside_rules(
+                result, f"priced as given, though these are not among the intervals: {listed}"
+            )
+    return result
+
+
+def is_multiple(intervals: Any, base: Any, tolerance: float = 1e-9) -> Any:
+    ratio = intervals / base
+    return np.abs(ratio - np.round(ratio)) <= tolerance * ratio
+
+
+def _base(intervals: Array, stated: set[Any], allowed: Sequence[float] | None) -> float | None:
+    """The stated base if it fits, or else the longest that does: from the calendar, if one there does."""
+    for base in [*sorted(stated, reverse=True), *sorted(allowed or (), reverse=True)]:
+        if is_multiple(intervals, base, _SAME).all():
+            return base
+    ratios = (Fraction(ratio).limit_denominator(_MOST_DENOMINATOR) for ratio in intervals / intervals.min())
+    parts = math.lcm(*(ratio.denominator for ratio in ratios))
+    if parts <= _MOST_DENOMINATOR and is_multiple(intervals, intervals.min() / parts, _SAME).all():
+        return intervals.min() / parts
+    return None

@@ -1,0 +1,49 @@
+"""The keys of a grouping instance, and of its plans."""
+
+from collections.abc import Iterator
+from typing import ClassVar, Literal
+
+from pydantic import Field
+
+from optmaint.core.instance import Instance
+from optmaint.core.record import Amount, Name, PlanRow, Positive
+from optmaint.errors import Fault
+from optmaint.problems.fields import IntervalsOrIndividual, RowWithLifetime
+
+
+class Component(RowWithLifetime):
+    failure_cost: Amount = Field(description="The cost of a failure, besides the part.")
+    part_cost: Amount = Field(0.0, description="The cost of a part, paid at every replacement.")
+
+
+class GroupingInstance(Instance):
+    """Which components to replace together, and how often."""
+
+    problem: Literal["grouping"] = "grouping"
+    setup_cost: Amount = Field(description="The cost of a visit, shared by all that are replaced in it.")
+    cost_model: Literal["block", "age"] = "block"
+    policy: Literal["groups", "multiples"] = "groups"
+    intervals: IntervalsOrIndividual = Field("continuous", description="The intervals that a group may have.")
+    components: tuple[Component, ...] = Field(min_length=1)
+
+    def _faults(self) -> Iterator[Fault]:
+        if self.policy == "multiples" and self.cost_model == "age":
+            yield Fault(("policy",), "multiples needs cost_model: block, which has a calendar to share")
+
+    def _table_faults(self) -> Iterator[Fault]:
+        if self.setup_cost == 0 and isinstance(self.intervals, str):
+            for index, row in enumerate(self.components):
+                if row.part_cost == 0 < row.failure_cost and row.lifetime.may_wear_out:
+                    cause = "is 0 and so is setup_cost: ever shorter intervals cost less, so none is best"
+                    yield self._row_fault("components", index, "part_cost", cause)
+
+
+class Decision(PlanRow):
+    """An empty `interval` is run to failure. Without `group`, equal intervals share a visit."""
+
+    _headings: ClassVar[tuple[tuple[str, ...], ...]] = (("interval",),)
+
+    component: Name
+    interval: Positive | None = None
+    group: Name | None = None
+    base_interval: Positive | None = None
