@@ -63,3 +63,15 @@ def rows_by_name(
     if faults:
         raise InputError(faults)
     return found
+
+
+def common_value(rows: Sequence[PlanRow], column: str) -> Any:
+    """A decision for the whole plan, which its rows repeat. Rows may leave it empty, but not disagree."""
+    stated = [(index, value) for index, row in enumerate(rows) if (value := getattr(row, column)) is not None]
+    for index, value in stated:
+        if value != stated[0][1]:
+            cause = (
+                f"{shown(value)} differs from {shown(stated[0][1])} above: one value holds for the whole plan"
+            )
+            raise InputError([Fault(("plan", index, column), cause)])
+    return stated[0][1] if stated else None

@@ -80,6 +80,13 @@ def as_baseline(result: Result) -> Result:
     return Result("no_plan", messages=messages, details={"objective_outside_limits": result.objective})
 
 
+def outside_rules(result: Result, note: str) -> Result:
+    """A plan that can be priced, though `optimize` may not choose it and its bound does not apply."""
+    return replace(
+        result, messages=(*result.messages, note), details={**result.details, "outside_rules": True}
+    )
+
+
 def relative_gap(loss: float, bound: float) -> float:
     """How far above a lower bound a loss may be, as a share of the loss."""
     return max(0.0, loss - bound) / abs(loss) if loss else 0.0

@@ -97,7 +97,7 @@ def number(value: float, digits: int = 6) -> str:
     """A figure for a person: `digits` significant ones, and no exponent for large amounts."""
     if 10**digits <= abs(value) < 1e15:
         return f"{value:,.0f}"
-    if 0 < 1 - value < 1e-3:
+    if digits >= 6 and 0 < 1 - value < 1e-3:
         # The nines of a probability say nothing; show the digits after them.
         nines = len(f"{value:.17f}"[2:]) - len(f"{value:.17f}"[2:].lstrip("9"))
         return f"{value:.{min(16, nines + 4)}f}".rstrip("0")
@@ -114,6 +114,10 @@ def counted(count: int, noun: str) -> str:
 
 def listed(names: Sequence[str], most: int = 6) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def saving(share: float) -> str:
+    return f"this plan {'saves' if share >= 0 else 'costs another'} {abs(share):.1%}"
 
 
 def rate_unit(currency: str | None, time_unit: str | None) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from optmaint.core.plans import rows_by_name
-from optmaint.core.result import Result
+from optmaint.core.result import Result, outside_rules
 from optmaint.core.run import Run
 from optmaint.problems.grouping.instance import Decision, GroupingInstance
 from optmaint.problems.grouping.rates import Rates
@@ -84,13 +84,6 @@ def result_of(instance: GroupingInstance, rates: Rates, plan: Plan, own_best: Ar
             result, "this plan pays a set-up for each of its groups, which multiples does not"
         )
     return result
-
-
-def outside_rules(result: Result, note: str) -> Result:
-    """A plan that can be priced, though `optimize` may not choose it and its bound does not apply."""
-    return replace(
-        result, messages=(*result.messages, note), details={**result.details, "outside_rules": True}
-    )
 
 
 def evaluate(instance: GroupingInstance, decisions: Sequence[Decision], run: Run) -> Result:

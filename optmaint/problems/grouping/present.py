@@ -18,6 +18,7 @@ from optmaint.core.views import (
     number,
     quantity,
     rate_unit,
+    saving,
 )
 from optmaint.problems.grouping.evaluate import rates_of
 from optmaint.problems.grouping.instance import GroupingInstance
@@ -38,7 +39,7 @@ def summarise(instance: GroupingInstance, result: Result) -> Summary:
     plan, metrics, unit = result.plan or [], result.metrics, rate_unit(instance.currency, instance.time_unit)
 
     def line(group: Any, interval: Any, members: list[int]) -> list[Any]:
-        names = listed([plan[index]["component"] for index in members])
+        names = listed([plan[index]["component"] for index in members], 2)
         return [group, interval, len(members), sum(plan[index]["cost_rate"] for index in members), names]
 
     table = [line(*key, members) for key, members in _by_interval(result).items()]
@@ -58,10 +59,7 @@ def summarise(instance: GroupingInstance, result: Result) -> Summary:
         table.append(line(None, None, idle))
     facts = [("All run to failure", quantity(metrics["run_to_failure_cost"], unit))]
     if metrics["saving"] is not None:
-        word = "saves" if metrics["saving"] >= 0 else "costs another"
-        against = (
-            f"{quantity(metrics['individual_cost'], unit)}; this plan {word} {abs(metrics['saving']):.1%}"
-        )
+        against = f"{quantity(metrics['individual_cost'], unit)}; {saving(metrics['saving'])}"
         facts.insert(0, ("Each on its own", against))
     columns = ["group", "interval", "size", "cost rate", "components"]
     return Summary(decision, "Cost rate", unit, facts, columns, table)

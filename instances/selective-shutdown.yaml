@@ -1,0 +1,318 @@
+# A process unit of 100 components, and a shutdown of 60 hours for 4 crews
+# The figures are invented, at sizes that are usual for such equipment. Ages and the mission are in
+# days; only the actions' times and break_time need a common unit, here hours.
+problem: selective
+name: Process unit shutdown
+time_unit: h
+currency: EUR
+mission: 365
+budget: 130000
+break_time: 60
+crews: 4
+structure:
+  series:
+    - {needed: 2, of: [feed-pump-a, feed-pump-b, feed-pump-c]}
+    - {needed: 2, of: [feed-valve-a, feed-valve-b, feed-valve-c]}
+    - {parallel: [preheater-a, preheater-b]}
+    - {needed: 5, of: [burner-a, burner-b, burner-c, burner-d, burner-e, burner-f]}
+    - {parallel: [draught-fan-a, draught-fan-b]}
+    - {parallel: [reflux-pump-a, reflux-pump-b]}
+    - {needed: 6, of: [condenser-fan-a, condenser-fan-b, condenser-fan-c, condenser-fan-d, condenser-fan-e, condenser-fan-f, condenser-fan-g, condenser-fan-h]}
+    - {needed: 2, of: [level-transmitter-a, level-transmitter-b, level-transmitter-c]}
+    - {needed: 2, of: [pressure-transmitter-a, pressure-transmitter-b, pressure-transmitter-c]}
+    - {parallel: [reboiler-pump-a, reboiler-pump-b]}
+    - {parallel: [product-pump-a, product-pump-b, product-pump-c]}
+    - {parallel: [recycle-compressor-a, recycle-compressor-b]}
+    - {parallel: [lube-pump-a, lube-pump-b]}
+    - {parallel: [seal-gas-filter-a, seal-gas-filter-b]}
+    - {needed: 3, of: [cooling-pump-a, cooling-pump-b, cooling-pump-c, cooling-pump-d]}
+    - {needed: 4, of: [tower-fan-a, tower-fan-b, tower-fan-c, tower-fan-d, tower-fan-e, tower-fan-f]}
+    - {parallel: [air-compressor-a, air-compressor-b, air-compressor-c]}
+    - {parallel: [air-dryer-a, air-dryer-b]}
+    - {needed: 2, of: [dosing-pump-a, dosing-pump-b, dosing-pump-c, dosing-pump-d]}
+    - {parallel: [flare-pilot-a, flare-pilot-b, flare-pilot-c]}
+    - {needed: 6, of: [gas-detector-a, gas-detector-b, gas-detector-c, gas-detector-d, gas-detector-e, gas-detector-f, gas-detector-g, gas-detector-h]}
+    - {needed: 3, of: [trip-valve-a, trip-valve-b, trip-valve-c, trip-valve-d]}
+    - {parallel: [fire-pump-a, fire-pump-b]}
+    - {needed: 2, of: [ups-module-a, ups-module-b, ups-module-c]}
+    - {needed: 2, of: [analyser-a, analyser-b, analyser-c]}
+    - {parallel: [desalter-pump-a, desalter-pump-b]}
+    - network:  # two feeders and two transformers, with a bus tie
+        - [in, feeder-a]
+        - [in, feeder-b]
+        - [feeder-a, transformer-a]
+        - [feeder-b, transformer-b]
+        - [feeder-a, bus-tie]
+        - [feeder-b, bus-tie]
+        - [bus-tie, transformer-a]
+        - [bus-tie, transformer-b]
+        - [transformer-a, out]
+        - [transformer-b, out]
+    - relief-valve
+components:
+  - {name: feed-pump-a, shape: 2.2, scale: 5200, age: 1150}
+  - {name: feed-pump-b, shape: 2.2, scale: 5200, age: 820}
+  - {name: feed-pump-c, shape: 2.2, scale: 5200, age: 2040}
+  - {name: feed-valve-a, shape: 1.8, scale: 9000, age: 4550, working: false}
+  - {name: feed-valve-b, shape: 1.8, scale: 9000, age: 4020, working: false}
+  - {name: feed-valve-c, shape: 1.8, scale: 9000, age: 1550, working: false}
+  - {name: preheater-a, shape: 2.8, scale: 7000, age: 5330}
+  - {name: preheater-b, shape: 2.8, scale: 7000, age: 1950, working: false}
+  - {name: burner-a, shape: 2.5, scale: 9500, age: 8150}
+  - {name: burner-b, shape: 2.5, scale: 9500, age: 3960}
+  - {name: burner-c, shape: 2.5, scale: 9500, age: 1300}
+  - {name: burner-d, shape: 2.5, scale: 9500, age: 3150}
+  - {name: burner-e, shape: 2.5, scale: 9500, age: 1850, working: false}
+  - {name: burner-f, shape: 2.5, scale: 9500, age: 7150}
+  - {name: draught-fan-a, shape: 2.0, scale: 6000, age: 3390}
+  - {name: draught-fan-b, shape: 2.0, scale: 6000, age: 2390}
+  - {name: reflux-pump-a, shape: 2.3, scale: 4800, age: 720}
+  - {name: reflux-pump-b, shape: 2.3, scale: 4800, age: 1270, working: false}
+  - {name: condenser-fan-a, shape: 1.9, scale: 6500, age: 2870}
+  - {name: condenser-fan-b, shape: 1.9, scale: 6500, age: 3690}
+  - {name: condenser-fan-c, shape: 1.9, scale: 6500, age: 2210}
+  - {name: condenser-fan-d, shape: 1.9, scale: 6500, age: 4280}
+  - {name: condenser-fan-e, shape: 1.9, scale: 6500, age: 3640}
+  - {name: condenser-fan-f, shape: 1.9, scale: 6500, age: 5200}
+  - {name: condenser-fan-g, shape: 1.9, scale: 6500, age: 2150}
+  - {name: condenser-fan-h, shape: 1.9, scale: 6500, age: 1260}
+  - {name: level-transmitter-a, shape: 1.3, scale: 12000, age: 8470}
+  - {name: level-transmitter-b, shape: 1.3, scale: 12000, age: 5890, working: false}
+  - {name: level-transmitter-c, shape: 1.3, scale: 12000, age: 7610, working: false}
+  - {name: pressure-transmitter-a, shape: 1.2, scale: 14000, age: 7820}
+  - {name: pressure-transmitter-b, shape: 1.2, scale: 14000, age: 4910}
+  - {name: pressure-transmitter-c, shape: 1.2, scale: 14000, age: 8060}
+  - {name: reboiler-pump-a, shape: 2.4, scale: 4500, age: 2090}
+  - {name: reboiler-pump-b, shape: 2.4, scale: 4500, age: 3850}
+  - {name: product-pump-a, shape: 2.1, scale: 3800, age: 2400}
+  - {name: product-pump-b, shape: 2.1, scale: 3800, age: 2510, working: false}
+  - {name: product-pump-c, shape: 2.1, scale: 3800, age: 3400}
+  - {name: recycle-compressor-a, shape: 2.6, scale: 7500, age: 2460}
+  - {name: recycle-compressor-b, shape: 2.6, scale: 7500, age: 4760}
+  - {name: lube-pump-a, shape: 2.0, scale: 6000, age: 2820, working: false}
+  - {name: lube-pump-b, shape: 2.0, scale: 6000, age: 1160}
+  - {name: seal-gas-filter-a, shape: 3.4, scale: 2600, age: 1860, working: false}
+  - {name: seal-gas-filter-b, shape: 3.4, scale: 2600, age: 780, working: false}
+  - {name: cooling-pump-a, shape: 2.2, scale: 7800, age: 6220}
+  - {name: cooling-pump-b, shape: 2.2, scale: 7800, age: 3580, working: false}
+  - {name: cooling-pump-c, shape: 2.2, scale: 7800, age: 6290}
+  - {name: cooling-pump-d, shape: 2.2, scale: 7800, age: 6170}
+  - {name: tower-fan-a, shape: 2.0, scale: 5600, age: 2420}
+  - {name: tower-fan-b, shape: 2.0, scale: 5600, age: 4520}
+  - {name: tower-fan-c, shape: 2.0, scale: 5600, age: 1240}
+  - {name: tower-fan-d, shape: 2.0, scale: 5600, age: 1600}
+  - {name: tower-fan-e, shape: 2.0, scale: 5600, age: 2730}
+  - {name: tower-fan-f, shape: 2.0, scale: 5600, age: 1740}
+  - {name: air-compressor-a, shape: 2.5, scale: 3600, age: 1570, working: false}
+  - {name: air-compressor-b, shape: 2.5, scale: 3600, age: 1990}
+  - {name: air-compressor-c, shape: 2.5, scale: 3600, age: 2350}
+  - {name: air-dryer-a, shape: 3.0, scale: 3400, age: 2020}
+  - {name: air-dryer-b, shape: 3.0, scale: 3400, age: 490}
+  - {name: dosing-pump-a, shape: 1.7, scale: 2900, age: 2100}
+  - {name: dosing-pump-b, shape: 1.7, scale: 2900, age: 2140}
+  - {name: dosing-pump-c, shape: 1.7, scale: 2900, age: 1220}
+  - {name: dosing-pump-d, shape: 1.7, scale: 2900, age: 1760, working: false}
+  - {name: flare-pilot-a, shape: 1.6, scale: 3000, age: 460, working: false}
+  - {name: flare-pilot-b, shape: 1.6, scale: 3000, age: 690}
+  - {name: flare-pilot-c, shape: 1.6, scale: 3000, age: 430}
+  - {name: gas-detector-a, shape: 1.4, scale: 9000, age: 1990, working: false}
+  - {name: gas-detector-b, shape: 1.4, scale: 9000, age: 3520, working: false}
+  - {name: gas-detector-c, shape: 1.4, scale: 9000, age: 7200, working: false}
+  - {name: gas-detector-d, shape: 1.4, scale: 9000, age: 1970}
+  - {name: gas-detector-e, shape: 1.4, scale: 9000, age: 3400}
+  - {name: gas-detector-f, shape: 1.4, scale: 9000, age: 1780}
+  - {name: gas-detector-g, shape: 1.4, scale: 9000, age: 8050}
+  - {name: gas-detector-h, shape: 1.4, scale: 9000, age: 4380}
+  - {name: trip-valve-a, shape: 1.9, scale: 11000, age: 2000, working: false}
+  - {name: trip-valve-b, shape: 1.9, scale: 11000, age: 3430}
+  - {name: trip-valve-c, shape: 1.9, scale: 11000, age: 2520}
+  - {name: trip-valve-d, shape: 1.9, scale: 11000, age: 9470, working: false}
+  - {name: fire-pump-a, shape: 1.8, scale: 7000, age: 1520}
+  - {name: fire-pump-b, shape: 1.8, scale: 7000, age: 850}
+  - {name: ups-module-a, shape: 2.7, scale: 5500, age: 4860}
+  - {name: ups-module-b, shape: 2.7, scale: 5500, age: 3610}
+  - {name: ups-module-c, shape: 2.7, scale: 5500, age: 2160}
+  - {name: analyser-a, shape: 1.5, scale: 7000, age: 5020}
+  - {name: analyser-b, shape: 1.5, scale: 7000, age: 5060}
+  - {name: analyser-c, shape: 1.5, scale: 7000, age: 1950}
+  - {name: desalter-pump-a, shape: 2.1, scale: 5000, age: 4440}
+  - {name: desalter-pump-b, shape: 2.1, scale: 5000, age: 3720}
+  - {name: feeder-a, reliability: 0.98}
+  - {name: feeder-b, reliability: 0.98, working: false}
+  - {name: bus-tie, reliability: 0.99, working: false}
+  - {name: transformer-a, reliability: 0.97}
+  - {name: transformer-b, reliability: 0.97}
+  - {name: relief-valve, count: 8, reliability: 0.9996}
+actions:
+  - {component: feed-pump-a, name: replace, cost: 14000, time: 14}
+  - {component: feed-pump-a, name: overhaul, cost: 4900, time: 10, age_factor: 0.4}
+  - {component: feed-pump-b, name: replace, cost: 14000, time: 14}
+  - {component: feed-pump-b, name: overhaul, cost: 4900, time: 10, age_factor: 0.4}
+  - {component: feed-pump-c, name: replace, cost: 14000, time: 14}
+  - {component: feed-pump-c, name: overhaul, cost: 4900, time: 10, age_factor: 0.4}
+  - {component: feed-valve-a, name: replace, cost: 2400, time: 5}
+  - {component: feed-valve-a, name: overhaul, cost: 800, time: 3.5, age_factor: 0.4}
+  - {component: feed-valve-a, name: repair, cost: 360, time: 2, age_factor: 1}
+  - {component: feed-valve-b, name: replace, cost: 2400, time: 5}
+  - {component: feed-valve-b, name: overhaul, cost: 800, time: 3.5, age_factor: 0.4}
+  - {component: feed-valve-b, name: repair, cost: 360, time: 2, age_factor: 1}
+  - {component: feed-valve-c, name: replace, cost: 2400, time: 5}
+  - {component: feed-valve-c, name: overhaul, cost: 800, time: 3.5, age_factor: 0.4}
+  - {component: feed-valve-c, name: repair, cost: 360, time: 2, age_factor: 1}
+  - {component: preheater-a, name: replace, cost: 21000, time: 22}
+  - {component: preheater-a, name: overhaul, cost: 7300, time: 15.5, age_factor: 0.4}
+  - {component: preheater-b, name: replace, cost: 21000, time: 22}
+  - {component: preheater-b, name: overhaul, cost: 7300, time: 15.5, age_factor: 0.4}
+  - {component: preheater-b, name: repair, cost: 3150, time: 9, age_factor: 1}
+  - {component: burner-a, name: replace, cost: 3200, time: 6}
+  - {component: burner-a, name: overhaul, cost: 1100, time: 4, age_factor: 0.4}
+  - {component: burner-b, name: replace, cost: 3200, time: 6}
+  - {component: burner-b, name: overhaul, cost: 1100, time: 4, age_factor: 0.4}
+  - {component: burner-c, name: replace, cost: 3200, time: 6}
+  - {component: burner-c, name: overhaul, cost: 1100, time: 4, age_factor: 0.4}
+  - {component: burner-d, name: replace, cost: 3200, time: 6}
+  - {component: burner-d, name: overhaul, cost: 1100, time: 4, age_factor: 0.4}
+  - {component: burner-e, name: replace, cost: 3200, time: 6}
+  - {component: burner-e, name: overhaul, cost: 1100, time: 4, age_factor: 0.4}
+  - {component: burner-e, name: repair, cost: 480, time: 2.5, age_factor: 1}
+  - {component: burner-f, name: replace, cost: 3200, time: 6}
+  - {component: burner-f, name: overhaul, cost: 1100, time: 4, age_factor: 0.4}
+  - {component: draught-fan-a, name: replace, cost: 12000, time: 16}
+  - {component: draught-fan-a, name: overhaul, cost: 4200, time: 11, age_factor: 0.4}
+  - {component: draught-fan-b, name: replace, cost: 12000, time: 16}
+  - {component: draught-fan-b, name: overhaul, cost: 4200, time: 11, age_factor: 0.4}
+  - {component: reflux-pump-a, name: replace, cost: 9000, time: 10}
+  - {component: reflux-pump-a, name: overhaul, cost: 3200, time: 7, age_factor: 0.4}
+  - {component: reflux-pump-b, name: replace, cost: 9000, time: 10}
+  - {component: reflux-pump-b, name: overhaul, cost: 3200, time: 7, age_factor: 0.4}
+  - {component: reflux-pump-b, name: repair, cost: 1350, time: 4, age_factor: 1}
+  - {component: condenser-fan-a, name: replace, cost: 2800, time: 6}
+  - {component: condenser-fan-a, name: overhaul, cost: 1000, time: 4, age_factor: 0.4}
+  - {component: condenser-fan-b, name: replace, cost: 2800, time: 6}
+  - {component: condenser-fan-b, name: overhaul, cost: 1000, time: 4, age_factor: 0.4}
+  - {component: condenser-fan-c, name: replace, cost: 2800, time: 6}
+  - {component: condenser-fan-c, name: overhaul, cost: 1000, time: 4, age_factor: 0.4}
+  - {component: condenser-fan-d, name: replace, cost: 2800, time: 6}
+  - {component: condenser-fan-d, name: overhaul, cost: 1000, time: 4, age_factor: 0.4}
+  - {component: condenser-fan-e, name: replace, cost: 2800, time: 6}
+  - {component: condenser-fan-e, name: overhaul, cost: 1000, time: 4, age_factor: 0.4}
+  - {component: condenser-fan-f, name: replace, cost: 2800, time: 6}
+  - {component: condenser-fan-f, name: overhaul, cost: 1000, time: 4, age_factor: 0.4}
+  - {component: condenser-fan-g, name: replace, cost: 2800, time: 6}
+  - {component: condenser-fan-g, name: overhaul, cost: 1000, time: 4, age_factor: 0.4}
+  - {component: condenser-fan-h, name: replace, cost: 2800, time: 6}
+  - {component: condenser-fan-h, name: overhaul, cost: 1000, time: 4, age_factor: 0.4}
+  - {component: level-transmitter-a, name: replace, cost: 900, time: 2}
+  - {component: level-transmitter-b, name: replace, cost: 900, time: 2}
+  - {component: level-transmitter-b, name: repair, cost: 140, time: 1, age_factor: 1}
+  - {component: level-transmitter-c, name: replace, cost: 900, time: 2}
+  - {component: level-transmitter-c, name: repair, cost: 140, time: 1, age_factor: 1}
+  - {component: pressure-transmitter-a, name: replace, cost: 800, time: 2}
+  - {component: pressure-transmitter-b, name: replace, cost: 800, time: 2}
+  - {component: pressure-transmitter-c, name: replace, cost: 800, time: 2}
+  - {component: reboiler-pump-a, name: replace, cost: 11000, time: 12}
+  - {component: reboiler-pump-a, name: overhaul, cost: 3800, time: 8.5, age_factor: 0.4}
+  - {component: reboiler-pump-b, name: replace, cost: 11000, time: 12}
+  - {component: reboiler-pump-b, name: overhaul, cost: 3800, time: 8.5, age_factor: 0.4}
+  - {component: product-pump-a, name: replace, cost: 7000, time: 9}
+  - {component: product-pump-a, name: overhaul, cost: 2400, time: 6.5, age_factor: 0.4}
+  - {component: product-pump-b, name: replace, cost: 7000, time: 9}
+  - {component: product-pump-b, name: overhaul, cost: 2400, time: 6.5, age_factor: 0.4}
+  - {component: product-pump-b, name: repair, cost: 1050, time: 3.5, age_factor: 1}
+  - {component: product-pump-c, name: replace, cost: 7000, time: 9}
+  - {component: product-pump-c, name: overhaul, cost: 2400, time: 6.5, age_factor: 0.4}
+  - {component: recycle-compressor-a, name: replace, cost: 48000, time: 30}
+  - {component: recycle-compressor-a, name: overhaul, cost: 16800, time: 21, age_factor: 0.4}
+  - {component: recycle-compressor-b, name: replace, cost: 48000, time: 30}
+  - {component: recycle-compressor-b, name: overhaul, cost: 16800, time: 21, age_factor: 0.4}
+  - {component: lube-pump-a, name: replace, cost: 3000, time: 5}
+  - {component: lube-pump-a, name: overhaul, cost: 1000, time: 3.5, age_factor: 0.4}
+  - {component: lube-pump-a, name: repair, cost: 450, time: 2, age_factor: 1}
+  - {component: lube-pump-b, name: replace, cost: 3000, time: 5}
+  - {component: lube-pump-b, name: overhaul, cost: 1000, time: 3.5, age_factor: 0.4}
+  - {component: seal-gas-filter-a, name: replace, cost: 400, time: 1.5}
+  - {component: seal-gas-filter-a, name: repair, cost: 60, time: 1, age_factor: 1}
+  - {component: seal-gas-filter-b, name: replace, cost: 400, time: 1.5}
+  - {component: seal-gas-filter-b, name: repair, cost: 60, time: 1, age_factor: 1}
+  - {component: cooling-pump-a, name: replace, cost: 8500, time: 10}
+  - {component: cooling-pump-a, name: overhaul, cost: 3000, time: 7, age_factor: 0.4}
+  - {component: cooling-pump-b, name: replace, cost: 8500, time: 10}
+  - {component: cooling-pump-b, name: overhaul, cost: 3000, time: 7, age_factor: 0.4}
+  - {component: cooling-pump-b, name: repair, cost: 1280, time: 4, age_factor: 1}
+  - {component: cooling-pump-c, name: replace, cost: 8500, time: 10}
+  - {component: cooling-pump-c, name: overhaul, cost: 3000, time: 7, age_factor: 0.4}
+  - {component: cooling-pump-d, name: replace, cost: 8500, time: 10}
+  - {component: cooling-pump-d, name: overhaul, cost: 3000, time: 7, age_factor: 0.4}
+  - {component: tower-fan-a, name: replace, cost: 4200, time: 8}
+  - {component: tower-fan-a, name: overhaul, cost: 1500, time: 5.5, age_factor: 0.4}
+  - {component: tower-fan-b, name: replace, cost: 4200, time: 8}
+  - {component: tower-fan-b, name: overhaul, cost: 1500, time: 5.5, age_factor: 0.4}
+  - {component: tower-fan-c, name: replace, cost: 4200, time: 8}
+  - {component: tower-fan-c, name: overhaul, cost: 1500, time: 5.5, age_factor: 0.4}
+  - {component: tower-fan-d, name: replace, cost: 4200, time: 8}
+  - {component: tower-fan-d, name: overhaul, cost: 1500, time: 5.5, age_factor: 0.4}
+  - {component: tower-fan-e, name: replace, cost: 4200, time: 8}
+  - {component: tower-fan-e, name: overhaul, cost: 1500, time: 5.5, age_factor: 0.4}
+  - {component: tower-fan-f, name: replace, cost: 4200, time: 8}
+  - {component: tower-fan-f, name: overhaul, cost: 1500, time: 5.5, age_factor: 0.4}
+  - {component: air-compressor-a, name: replace, cost: 9500, time: 11}
+  - {component: air-compressor-a, name: overhaul, cost: 3300, time: 7.5, age_factor: 0.4}
+  - {component: air-compressor-a, name: repair, cost: 1420, time: 4.5, age_factor: 1}
+  - {component: air-compressor-b, name: replace, cost: 9500, time: 11}
+  - {component: air-compressor-b, name: overhaul, cost: 3300, time: 7.5, age_factor: 0.4}
+  - {component: air-compressor-c, name: replace, cost: 9500, time: 11}
+  - {component: air-compressor-c, name: overhaul, cost: 3300, time: 7.5, age_factor: 0.4}
+  - {component: air-dryer-a, name: replace, cost: 1500, time: 4}
+  - {component: air-dryer-b, name: replace, cost: 1500, time: 4}
+  - {component: dosing-pump-a, name: replace, cost: 1100, time: 3}
+  - {component: dosing-pump-b, name: replace, cost: 1100, time: 3}
+  - {component: dosing-pump-c, name: replace, cost: 1100, time: 3}
+  - {component: dosing-pump-d, name: replace, cost: 1100, time: 3}
+  - {component: dosing-pump-d, name: repair, cost: 160, time: 1, age_factor: 1}
+  - {component: flare-pilot-a, name: replace, cost: 1300, time: 4}
+  - {component: flare-pilot-a, name: repair, cost: 200, time: 1.5, age_factor: 1}
+  - {component: flare-pilot-b, name: replace, cost: 1300, time: 4}
+  - {component: flare-pilot-c, name: replace, cost: 1300, time: 4}
+  - {component: gas-detector-a, name: replace, cost: 650, time: 1.5}
+  - {component: gas-detector-a, name: repair, cost: 100, time: 1, age_factor: 1}
+  - {component: gas-detector-b, name: replace, cost: 650, time: 1.5}
+  - {component: gas-detector-b, name: repair, cost: 100, time: 1, age_factor: 1}
+  - {component: gas-detector-c, name: replace, cost: 650, time: 1.5}
+  - {component: gas-detector-c, name: repair, cost: 100, time: 1, age_factor: 1}
+  - {component: gas-detector-d, name: replace, cost: 650, time: 1.5}
+  - {component: gas-detector-e, name: replace, cost: 650, time: 1.5}
+  - {component: gas-detector-f, name: replace, cost: 650, time: 1.5}
+  - {component: gas-detector-g, name: replace, cost: 650, time: 1.5}
+  - {component: gas-detector-h, name: replace, cost: 650, time: 1.5}
+  - {component: trip-valve-a, name: replace, cost: 5200, time: 7}
+  - {component: trip-valve-a, name: overhaul, cost: 1800, time: 5, age_factor: 0.4}
+  - {component: trip-valve-a, name: repair, cost: 780, time: 3, age_factor: 1}
+  - {component: trip-valve-b, name: replace, cost: 5200, time: 7}
+  - {component: trip-valve-b, name: overhaul, cost: 1800, time: 5, age_factor: 0.4}
+  - {component: trip-valve-c, name: replace, cost: 5200, time: 7}
+  - {component: trip-valve-c, name: overhaul, cost: 1800, time: 5, age_factor: 0.4}
+  - {component: trip-valve-d, name: replace, cost: 5200, time: 7}
+  - {component: trip-valve-d, name: overhaul, cost: 1800, time: 5, age_factor: 0.4}
+  - {component: trip-valve-d, name: repair, cost: 780, time: 3, age_factor: 1}
+  - {component: fire-pump-a, name: replace, cost: 16000, time: 14}
+  - {component: fire-pump-a, name: overhaul, cost: 5600, time: 10, age_factor: 0.4}
+  - {component: fire-pump-b, name: replace, cost: 16000, time: 14}
+  - {component: fire-pump-b, name: overhaul, cost: 5600, time: 10, age_factor: 0.4}
+  - {component: ups-module-a, name: replace, cost: 3800, time: 3}
+  - {component: ups-module-a, name: overhaul, cost: 1300, time: 2, age_factor: 0.4}
+  - {component: ups-module-b, name: replace, cost: 3800, time: 3}
+  - {component: ups-module-b, name: overhaul, cost: 1300, time: 2, age_factor: 0.4}
+  - {component: ups-module-c, name: replace, cost: 3800, time: 3}
+  - {component: ups-module-c, name: overhaul, cost: 1300, time: 2, age_factor: 0.4}
+  - {component: analyser-a, name: replace, cost: 6000, time: 5}
+  - {component: analyser-a, name: overhaul, cost: 2100, time: 3.5, age_factor: 0.4}
+  - {component: analyser-b, name: replace, cost: 6000, time: 5}
+  - {component: analyser-b, name: overhaul, cost: 2100, time: 3.5, age_factor: 0.4}
+  - {component: analyser-c, name: replace, cost: 6000, time: 5}
+  - {component: analyser-c, name: overhaul, cost: 2100, time: 3.5, age_factor: 0.4}
+  - {component: desalter-pump-a, name: replace, cost: 6500, time: 9}
+  - {component: desalter-pump-a, name: overhaul, cost: 2300, time: 6.5, age_factor: 0.4}
+  - {component: desalter-pump-b, name: replace, cost: 6500, time: 9}
+  - {component: desalter-pump-b, name: overhaul, cost: 2300, time: 6.5, age_factor: 0.4}
+  - {component: feeder-b, name: repair, cost: 5000, time: 8}
+  - {component: bus-tie, name: repair, cost: 2200, time: 5}

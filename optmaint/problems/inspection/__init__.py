@@ -1,0 +1,1 @@
+"""Inspection: how often to look for the defects that precede failures."""

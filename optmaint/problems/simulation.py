@@ -1,0 +1,102 @@
+"""What the simulated problems share: streams of draws, and running until the error is small enough."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from optmaint.core.run import Run
+from optmaint.reliability.lifetimes import Array
+
+# A search never sees the draws that its winner is reported on, so the winner's luck is not reported.
+SEARCH, REPORT = 0, 1
+PROMISED_ERROR = 0.005
+# Aiming well under the promise keeps the decision to stop from biasing the figure.
+TARGET_ERROR = 0.003
+# A simulated rate within this share of its limit is said to bind.
+NEAR_LIMIT = 0.9
+_MOST_WARM_UP = 10_000
+
+
+def generator(run: Run, stream: int, *keys: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(run.seed, spawn_key=(stream, *keys)))
+
+
+class Draws:
+    """A sequence of exponential draws for each cell of an array, by SplitMix64.
+
+    Cells with equal keys get equal sequences, whenever they ask. So policies that replace a component
+    at different times still see the same first, second and third life: common random numbers.
+    """
+
+    def __init__(self, keys: Any) -> None:
+        self.states = np.ascontiguousarray(keys)
+
+    @staticmethod
+    def keys(rng: np.random.Generator, *shape: int) -> Any:
+        return rng.integers(2**64, size=shape, dtype=np.uint64)
+
+    def next(self, cells: Any) -> Array:
+        """The next draw of each of `cells`, which are flat indexes."""
+        flat = self.states.reshape(-1)
+        flat[cells] = bits = flat[cells] + np.uint64(0x9E3779B97F4A7C15)
+        bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        bits = (bits ^ (bits >> np.uint64(31))) >> np.uint64(12)
+        return -np.log((bits.view(np.int64) + 0.5) * 2.0**-52)
+
+
+@dataclass
+class Tally:
+    """The means and standard errors of figures over independent replications, in constant memory."""
+
+    count: int = 0
+    batches: int = 0
+    mean: Any = 0.0
+    _squares: Any = field(default=0.0, repr=False)
+
+    def add(self, batch: Array) -> None:
+        """`batch` has a row a figure and a column a replication."""
+        size, mean = batch.shape[-1], batch.mean(axis=-1)
+        total, shift = self.count + size, mean - self.mean
+        self._squares = self._squares + size * (batch.var(axis=-1) + shift**2 * self.count / total)
+        self.mean, self.count, self.batches = self.mean + shift * size / total, total, self.batches + 1
+
+    @property
+    def error(self) -> Any:
+        return np.sqrt(self._squares / (self.count * (self.count - 1)))
+
+
+def until_precise(
+    tally: Tally, batch: Callable[[int], Array], shortfall: Callable[[], float], most_batches: int, run: Run
+) -> None:
+    """Add batches while `shortfall`, the ratio of the error to the one wanted, is above 1."""
+    while not tally.batches or (tally.batches < most_batches and shortfall() > 1 and not run.should_stop()):
+        tally.add(batch(tally.batches))
+        wanted = tally.batches * min(shortfall(), 1e3) ** 2
+        run.progress("simulating", tally.batches, max(tally.batches, min(most_batches, math.ceil(wanted))))
+
+
+def error_ratio(error: float, wanted: float) -> float:
+    return 0.0 if error == 0 else error / wanted if wanted else math.inf
+
+
+def precision_notes(objective: float, error: float) -> tuple[str, ...]:
+    if error <= PROMISED_ERROR * objective:
+        return ()
+    return (
+        "the simulation stopped with a standard error above 0.5%: it ran out of time, or failures are very rare",
+    )
+
+
+def warm_up_periods(means: Array, weights: Array, period: float) -> tuple[int, tuple[str, ...]]:
+    """Three mean lives of all but the slowest components that carry 2% of the `weights`; and any caveat."""
+    order = np.argsort(means)
+    carried = np.cumsum(weights[order])
+    wanted = 3 * means[order[np.searchsorted(carried, 0.98 * carried[-1])]] / period
+    caveat = (
+        f"a life spans over {_MOST_WARM_UP // 3:,} periods, so the simulation's start may bias its figure"
+    )
+    return int(np.clip(math.ceil(wanted), 20, _MOST_WARM_UP)), (caveat,) if wanted > _MOST_WARM_UP else ()
