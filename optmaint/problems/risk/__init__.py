@@ -1,0 +1,1 @@
+"""Risk: what to replace at each periodic diagnosis of a series system."""

@@ -1,0 +1,38 @@
+"""The keys of a risk instance, and of its plans."""
+
+from typing import ClassVar, Literal
+
+from pydantic import Field
+
+from optmaint.core.instance import Instance
+from optmaint.core.record import Amount, Name, PlanRow, Positive
+from optmaint.problems.fields import RowWithLifetime
+
+Rule = Literal["optimize", "paper", "cheapest", "run_to_failure"]
+
+
+class Component(RowWithLifetime):
+    failure_cost: Amount = Field(description="The whole cost of a failure, renewal included.")
+    replacement_cost: Amount = Field(description="The cost of replacing it at a diagnosis.")
+    age: Amount = Field(0.0, description="Its age today.")
+
+
+class RiskInstance(Instance):
+    """What to replace at each periodic diagnosis of a series system."""
+
+    problem: Literal["risk"] = "risk"
+    period: Positive = Field(description="The time between diagnoses.")
+    risk_limit: Amount | None = Field(None, description="The most risk until the next diagnosis, as a cost.")
+    horizon: Positive | None = Field(None, description="The time that expected counts are for; 1 by default.")
+    components: tuple[Component, ...] = Field(min_length=1)
+
+
+class Decision(PlanRow):
+    """Today's decision, and the `rule` and `risk_limit` of every later diagnosis."""
+
+    _headings: ClassVar[tuple[tuple[str, ...], ...]] = (("replace",),)
+
+    component: Name
+    replace: bool = False
+    rule: Rule | None = None
+    risk_limit: Amount | None = None

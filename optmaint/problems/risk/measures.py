@@ -1,0 +1,107 @@
+"""The paper's measures of risk, for a series system at given ages."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optmaint.errors import InputError
+from optmaint.problems.risk.instance import RiskInstance
+from optmaint.reliability.lifetimes import Array, Lifetimes
+
+
+class RiskMeasures:
+    """The measures of Okulewicz and Salamonowicz. `ages` default to the instance's.
+
+    A `time` counts from now, and may be an array or infinite.
+    """
+
+    def __init__(self, instance: RiskInstance, ages: ArrayLike | None = None) -> None:
+        if not isinstance(instance, RiskInstance):
+            raise InputError("RiskMeasures takes a risk instance")
+        rows = instance.components
+        self._lives = Lifetimes(row.lifetime for row in rows)
+        self._costs = np.array([row.failure_cost for row in rows])
+        self._ages = np.array([row.age for row in rows] if ages is None else ages, dtype=float)
+        if self._ages.shape != self._costs.shape or not (np.isfinite(self._ages) & (self._ages >= 0)).all():
+            raise InputError(f"ages must be {len(rows)} numbers, 0 or more: one for each component")
+
+    def failure_probability(self, time: ArrayLike) -> Any:
+        """The chance that the system fails within `time`."""
+        return -np.expm1(-self._hazards(_times(time)).sum(axis=0)).reshape(np.shape(time))[()]
+
+    def failure_shares(self, time: ArrayLike = math.inf) -> Array:
+        """Equation 2: for each element, the chance that the system fails within `time`, and through it."""
+        times = _times(time)
+        bends = self._time_at_hazard(
+            np.concatenate(
+                [np.geomspace(1e-12, 0.05, 250), np.linspace(0.05, 4, 400), np.geomspace(4, 40, 60)]
+            )
+        )
+        edges = np.unique([0.0, *bends, *np.minimum(times, bends[-1])])
+        fine = self._shares(np.sort([*edges, *(edges[1:] + edges[:-1]) / 2]))[:, ::2]
+        shares = fine + (fine - self._shares(edges)) / 3
+        return shares[:, np.searchsorted(edges, np.minimum(times, bends[-1]))].reshape(-1, *np.shape(time))
+
+    def risk(self, time: ArrayLike) -> Any:
+        """Equation 4: the expected cost of the first failure, if it comes within `time`."""
+        return np.tensordot(self._costs, self.failure_shares(time), 1)[()]
+
+    def unrepairable_failure_cost(self, time: ArrayLike = math.inf) -> Any:
+        """Equation 3: the mean cost of the first failure, given that it comes within `time`."""
+        with np.errstate(invalid="ignore"):
+            return self.risk(time) / self.failure_probability(time)
+
+    def mean_failure_cost(self, failures: ArrayLike | None = None) -> float:
+        """Of a repairable object: equation 5 from each element's count of `failures`, or else equation 6."""
+        counts = 1 / self._lives.mean() if failures is None else np.asarray(failures, dtype=float)
+        if counts.shape != self._costs.shape or not counts.sum() > 0:
+            raise InputError(f"failures must be {len(self._costs)} counts, not all 0")
+        return float(self._costs @ counts / counts.sum())
+
+    def quantile_order(self, risk_limit: float) -> float:
+        """Equation 7."""
+        return risk_limit / cost if (cost := self.mean_failure_cost()) else math.inf
+
+    def residual_life(self, order: ArrayLike) -> Any:
+        """The quantile of the system's remaining life: it fails within this time with chance `order`."""
+        orders = np.asarray(order, dtype=float)
+        if not ((orders >= 0) & (orders <= 1)).all():
+            raise InputError("order must be from 0 to 1")
+        with np.errstate(divide="ignore"):
+            return self._time_at_hazard(-np.log1p(-orders.ravel())).reshape(orders.shape)[()]
+
+    def _hazards(self, times: Array) -> Array:
+        # An element past the end of its life fails at once; a finite hazard lets sums and shares say so.
+        return np.minimum(self._lives.hazard_ahead(self._ages[:, None], times[None]), 1e300 / len(self._ages))
+
+    def _shares(self, edges: Array) -> Array:
+        """Within each step the elements share the system's failures as they share its hazard."""
+        hazards = self._hazards(edges)
+        steps, total = np.diff(hazards), hazards.sum(axis=0)
+        failing = np.exp(-total[:-1]) * -np.expm1(-np.diff(total))
+        return np.pad(
+            np.cumsum(steps * (failing / np.maximum(np.diff(total), 1e-300)), axis=1), ((0, 0), (1, 0))
+        )
+
+    def _time_at_hazard(self, hazards: Array) -> Array:
+        used = self._lives.cumulative_hazard(self._ages)[:, None]
+
+        def first_to_reach(hazard: Array) -> Array:
+            return np.maximum(self._lives.age_at_hazard(used + hazard) - self._ages[:, None], 0.0).min(axis=0)
+
+        # No element passes the total, and one of them has at least an even share of it.
+        low, high = first_to_reach(hazards / len(self._ages)), first_to_reach(hazards)
+        for _ in range(52):
+            middle = np.where(low > 0, np.sqrt(low * high), high / 1e3)
+            beyond = self._hazards(middle).sum(axis=0) >= hazards
+            low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
+        return high
+
+
+def _times(time: ArrayLike) -> Array:
+    times = np.asarray(time, dtype=float).ravel()
+    if not (times >= 0).all():
+        raise InputError("time must be 0 or more")
+    return times

@@ -1,0 +1,37 @@
+"""The Pyomo model of one diagnosis. formulations/risk.md gives its mathematics."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from optmaint.solver.modelling import at_most, pyo, scale_for
+
+
+def diagnosis_model(
+    replacement_cost: Mapping[str, float],
+    future_cost: Mapping[str, float],
+    hazard_if_kept: Mapping[str, float],
+    hazard_if_new: Mapping[str, float],
+    most_hazard: float,
+) -> Any:
+    """`future_cost` is what keeping an element adds to all later periods, compared with a new one."""
+    m = pyo.ConcreteModel("risk")
+    m.scale = pyo.Param(initialize=scale_for(max(*replacement_cost.values(), *future_cost.values())))
+    m.ELEMENTS = pyo.Set(initialize=list(replacement_cost))
+    m.replacement_cost = pyo.Param(m.ELEMENTS, initialize=replacement_cost)
+    m.future_cost = pyo.Param(m.ELEMENTS, initialize=future_cost)
+    m.hazard_if_kept = pyo.Param(m.ELEMENTS, initialize=hazard_if_kept)
+    m.hazard_if_new = pyo.Param(m.ELEMENTS, initialize=hazard_if_new)
+    m.replace = pyo.Var(m.ELEMENTS, within=pyo.Binary)
+
+    if most_hazard < math.inf:
+        hazard = sum(
+            m.hazard_if_new[i] * m.replace[i] + m.hazard_if_kept[i] * (1 - m.replace[i]) for i in m.ELEMENTS
+        )
+        m.risk_limit = pyo.Constraint(expr=at_most(hazard, most_hazard))
+
+    net_cost = sum((m.replacement_cost[i] - m.future_cost[i]) * m.replace[i] for i in m.ELEMENTS)
+    m.objective = pyo.Objective(
+        expr=m.scale * net_cost, doc="today's replacement cost less the future cost it saves"
+    )
+    return m
