@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from optmaint.files.instances import load
     from optmaint.problems.condition.instance import ConditionInstance
     from optmaint.problems.grouping.instance import GroupingInstance
+    from optmaint.problems.inspection.cycle import cycle_cost
     from optmaint.problems.inspection.instance import InspectionInstance
     from optmaint.problems.risk.instance import RiskInstance
+    from optmaint.problems.risk.measures import RiskMeasures
     from optmaint.problems.selective.instance import SelectiveInstance
 
 __all__ = [
@@ -31,9 +33,11 @@ __all__ = [
     "OptmaintError",
     "Result",
     "RiskInstance",
+    "RiskMeasures",
     "SelectiveInstance",
     "SolverError",
     "build_model",
+    "cycle_cost",
     "evaluate",
     "load",
     "solve",
@@ -48,9 +52,11 @@ _HOMES = {
     "OptmaintError": "errors",
     "Result": "core.result",
     "RiskInstance": "problems.risk.instance",
+    "RiskMeasures": "problems.risk.measures",
     "SelectiveInstance": "problems.selective.instance",
     "SolverError": "errors",
     "build_model": "api",
+    "cycle_cost": "problems.inspection.cycle",
     "evaluate": "api",
     "load": "files.instances",
     "solve": "api",

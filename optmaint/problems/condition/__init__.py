@@ -1,0 +1,1 @@
+"""Condition: at what predicted failure probability to replace."""

@@ -1,0 +1,97 @@
+"""The keys of a condition instance, and of its plans."""
+
+from collections.abc import Iterator
+from typing import ClassVar, Literal
+
+from pydantic import Field
+
+from optmaint.core.instance import Instance
+from optmaint.core.record import Amount, Name, PlanRow, Positive, Probability
+from optmaint.errors import Fault
+from optmaint.problems.fields import RowWithLifetime
+
+
+class Component(RowWithLifetime):
+    failure_cost: Amount = Field(description="The whole cost of a failure, renewal included.")
+    replacement_cost: Amount = Field(description="The cost of replacing it before it fails.")
+    age: Amount | None = Field(None, description="Its age today.")
+    predicted_life: Positive | None = Field(
+        None, description="Today's prediction of the age it will fail at."
+    )
+    life_fraction: float | None = Field(None, ge=-10, le=10, description="Or, of the share of its life used.")
+    prediction_bias: float = Field(0.0, ge=-1, le=1, description="The mean error of life_fraction.")
+    working: bool = True
+
+    @property
+    def prediction(self) -> float | None:
+        """The predicted life; from a life fraction, by the paper's equation 1."""
+        if self.life_fraction is None or self.age is None:
+            return self.predicted_life
+        return self.age / (self.life_fraction - self.prediction_bias)
+
+    def _faults(self) -> Iterator[Fault]:
+        yield from super()._faults()
+        if not self.working:
+            return
+        if self.predicted_life is not None and self.life_fraction is not None:
+            yield Fault(("life_fraction",), "is given with predicted_life: use one or the other")
+        elif self.age is None and (self.predicted_life or self.life_fraction is not None):
+            yield Fault(("age",), "is required with a prediction")
+        elif self.life_fraction is not None and (self.life_fraction <= self.prediction_bias or not self.age):
+            cause = f"must be above prediction_bias ({self.prediction_bias:g}), at an age above 0"
+            yield Fault(("life_fraction",), f"{self.life_fraction:g} {cause}; or give predicted_life")
+
+
+class ConditionInstance(Instance):
+    """At what predicted failure probability to replace."""
+
+    problem: Literal["condition"] = "condition"
+    period: Positive = Field(description="The time between inspections.")
+    setup_cost: Amount = Field(description="The cost of a visit at which nothing has failed.")
+    prediction_error: float = Field(ge=0, le=10, description="A prediction's relative standard deviation.")
+    spread: Literal["prediction", "true_life"] = "prediction"
+    error_correlation: float = Field(
+        0.0, ge=-1, le=1, description="Between one inspection's error and the next."
+    )
+    thresholds: tuple[Probability, ...] | None = Field(
+        None, description="[level 1, level 2]; searched if left out."
+    )
+    max_cost_rate: Amount | None = None
+    max_failure_rate: Amount | None = Field(
+        None, description="The most failures per unit time, of all together."
+    )
+    max_replacements: int | None = Field(None, ge=0, description="The most replacements in today's visit.")
+    components: tuple[Component, ...] = Field(min_length=1)
+
+    @property
+    def _has_today(self) -> bool:
+        return any(row.age is not None or not row.working for row in self.components)
+
+    def _faults(self) -> Iterator[Fault]:
+        if self.thresholds is not None and (
+            len(self.thresholds) != 2 or self.thresholds[1] > self.thresholds[0]
+        ):
+            yield Fault(
+                ("thresholds",),
+                f"{list(self.thresholds)} must be [level 1, level 2], with level 2 at most level 1",
+            )
+
+    def _table_faults(self) -> Iterator[Fault]:
+        for index, row in enumerate(self.components if self._has_today else ()):
+            if row.working and row.prediction is None:
+                cause = (
+                    "is required (or life_fraction): today's work order needs one for each working component"
+                )
+                yield self._row_fault("components", index, "predicted_life", cause)
+
+
+class Decision(PlanRow):
+    """The thresholds, or else with no monitoring each one's `replacement_age`; and today's `replace`."""
+
+    _headings: ClassVar[tuple[tuple[str, ...], ...]] = (("threshold_1", "replacement_age", "replace"),)
+
+    component: Name
+    threshold_1: Probability | None = None
+    threshold_2: Probability | None = None
+    replacement_age: Positive | None = None
+    replace: bool | None = None

@@ -1,0 +1,74 @@
+"""The outer searches over thresholds. Each gives the pairs that it estimated, the most precise last."""
+
+import numpy as np
+
+from optmaint.core.result import within
+from optmaint.core.run import Run
+from optmaint.problems.condition.monitoring import Monitored
+from optmaint.problems.condition.surface import Surface, estimate_surface
+from optmaint.problems.simulation import SEARCH, generator
+from optmaint.reliability.lifetimes import Array
+
+LOWEST = 1e-15
+# Coarse where only the order of magnitude matters, and finer where level 1 is usually found.
+_FIRST_LEVELS = np.array(
+    [LOWEST, 1e-12, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.2, 0.4, 0.7, 0.95, 1.0]
+)
+# The lives drawn in each stage, and how far above the best a pair may be and still steer the next.
+_STAGES = ((5_000, 0.04), (12_000, 0.01), (25_000, 0.0))
+_PAPER_LIVES = 20_000
+
+
+def pairs_of(first: Array, second: Array) -> Array:
+    return np.array([(one, two) for one in first for two in second if two <= one])
+
+
+def first_surface(plant: Monitored, run: Run) -> Surface:
+    """The whole range of thresholds, roughly."""
+    return estimate_surface(
+        plant, pairs_of(_FIRST_LEVELS, _FIRST_LEVELS), _STAGES[1][0], generator(run, SEARCH, 0), run
+    )
+
+
+def paper_grid(plant: Monitored, run: Run) -> list[Surface]:
+    levels = np.geomspace(LOWEST, 1, 32)
+    return [estimate_surface(plant, pairs_of(levels, levels), _PAPER_LIVES, generator(run, SEARCH, 0), run)]
+
+
+def narrowing_search(plant: Monitored, run: Run, equal_levels: bool = False) -> list[Surface]:
+    """Three grids, each over the part of the last that could hold the best pair, with more draws."""
+    surfaces: list[Surface] = []
+    first = second = _FIRST_LEVELS
+    # The dearer a failure, the rarer it is under the best policy, and the more lives it takes to see enough.
+    rarity = plant.failure.sum() / max(plant.replacement.sum() + plant.instance.setup_cost, 1e-300) / 10
+    if limit := plant.instance.max_failure_rate:
+        rarity = max(rarity, (1 / plant.mean).sum() / limit / 30)
+    effort = float(np.clip(rarity, 1, 16))
+    for stage, (lives, margin) in enumerate(_STAGES):
+        pairs = np.column_stack([first, first]) if equal_levels else pairs_of(first, second)
+        surface = estimate_surface(plant, pairs, int(lives * effort), generator(run, SEARCH, stage), run)
+        if surfaces and run.should_stop():
+            break
+        surfaces.append(surface)
+        if run.should_stop():
+            break
+        near = pairs[_promising(plant, surface, margin)]
+        first, second = _around(first, near[:, 0], 10), _around(second, near[:, 1], 7)
+        second = np.unique([*np.minimum(second, first[-1]), min(second[0], first[0])])
+    return surfaces
+
+
+def _promising(plant: Monitored, surface: Surface, margin: float) -> Array:
+    limit = plant.instance.max_failure_rate
+    safe = within(surface.failures, max(np.inf if limit is None else limit, surface.failures.min()))
+    return safe & within(surface.cost, surface.cost[safe].min() * (1 + margin))
+
+
+def _around(levels: Array, near: Array, count: int) -> Array:
+    """A finer grid from one level below those that are `near` the best to one above."""
+    low, high = np.searchsorted(levels, [near.min(), near.max()])
+    # Noise can put the best at a grid's edge, so the next may reach beyond it.
+    wider = np.concatenate([[levels[0] / 3], levels, [levels[-1] * 1.5]])
+    places = np.linspace(low, high + 2, count)
+    finer = np.exp(np.interp(places, np.arange(len(wider)), np.log(wider)))
+    return np.unique([float(f"{level:.3g}") for level in np.clip(finer, LOWEST, 1.0)])
