@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from optmaint.core.instance import Instance
     from optmaint.core.result import Result
     from optmaint.errors import InputError, OptmaintError, SolverError
+    from optmaint.files.datasets import fit, predict, screen
     from optmaint.files.instances import load
+    from optmaint.files.models import export
     from optmaint.problems.condition.instance import ConditionInstance
     from optmaint.problems.grouping.instance import GroupingInstance
     from optmaint.problems.inspection.cycle import cycle_cost
@@ -23,6 +25,11 @@ if TYPE_CHECKING:
     from optmaint.problems.risk.instance import RiskInstance
     from optmaint.problems.risk.measures import RiskMeasures
     from optmaint.problems.selective.instance import SelectiveInstance
+    from optmaint.report.pages import write_report
+    from optmaint.report.plots import figures
+    from optmaint.studies.batch import solve_many
+    from optmaint.studies.benchmark import bench
+    from optmaint.studies.sweeps import sweep
 
 __all__ = [
     "ConditionInstance",
@@ -36,11 +43,20 @@ __all__ = [
     "RiskMeasures",
     "SelectiveInstance",
     "SolverError",
+    "bench",
     "build_model",
     "cycle_cost",
     "evaluate",
+    "export",
+    "figures",
+    "fit",
     "load",
+    "predict",
+    "screen",
     "solve",
+    "solve_many",
+    "sweep",
+    "write_report",
 ]
 
 _HOMES = {
@@ -55,11 +71,20 @@ _HOMES = {
     "RiskMeasures": "problems.risk.measures",
     "SelectiveInstance": "problems.selective.instance",
     "SolverError": "errors",
+    "bench": "studies.benchmark",
     "build_model": "api",
     "cycle_cost": "problems.inspection.cycle",
     "evaluate": "api",
+    "export": "files.models",
+    "figures": "report.plots",
+    "fit": "files.datasets",
     "load": "files.instances",
+    "predict": "files.datasets",
+    "screen": "files.datasets",
     "solve": "api",
+    "solve_many": "studies.batch",
+    "sweep": "studies.sweeps",
+    "write_report": "report.pages",
 }
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Any
 
 MOST_FAULTS_SHOWN = 200
@@ -47,6 +48,8 @@ class OptmaintError(Exception):
 class InputError(OptmaintError, ValueError):
     """Bad input. `faults` holds everything that is wrong with it."""
 
+    _files: tuple[Path, ...] = ()  # what was read before it was refused, and must not be written over
+
     def __init__(self, faults: str | Iterable[Fault]) -> None:
         self.faults = (Fault((), faults),) if isinstance(faults, str) else tuple(faults)
         super().__init__(self.faults)
@@ -60,6 +63,10 @@ class InputError(OptmaintError, ValueError):
 
 class SolverError(OptmaintError):
     """HiGHS, or a numerical routine, failed on valid input."""
+
+
+def missing_extra(need: str, extra: str) -> InputError:
+    return InputError(f"{need}: install optmaint[{extra}], from a clone with pip install '.[{extra}]'")
 
 
 def shown(value: Any, most: int = 60) -> str:

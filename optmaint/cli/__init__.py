@@ -12,8 +12,9 @@ from typing import Annotated
 import typer
 
 from optmaint import __version__
-from optmaint.cli import catalogue, solving
+from optmaint.cli import catalogue, datasets, solving, studies
 from optmaint.cli.common import BAD_INPUT, FAILED, INTERRUPTED, Messages, complain
+from optmaint.core.run import single_threaded_algebra
 from optmaint.errors import InputError, OptmaintError
 
 app = typer.Typer(
@@ -27,6 +28,12 @@ app = typer.Typer(
 for command in (
     solving.solve,
     solving.evaluate,
+    studies.bench,
+    studies.sweep,
+    solving.export,
+    datasets.fit,
+    datasets.predict,
+    datasets.screen,
     catalogue.example,
     catalogue.generate,
     catalogue.schema,
@@ -76,6 +83,7 @@ def run(arguments: list[str] | None = None) -> None:
 def main() -> None:
     # Imports and large tables allocate much and free little; frequent collections cost a fifth of a run.
     gc.set_threshold(200_000)
+    single_threaded_algebra()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -39,9 +39,7 @@ def generate(
         print(as_yaml(content), end="")
 
 
-def schema(
-    problem: Annotated[str | None, typer.Argument(help=f"{_PROBLEMS} Leave out for all.")] = None,
-) -> None:
+def schema(problem: Annotated[str | None, typer.Argument(help=f"{_PROBLEMS} Leave out for all.")] = None) -> None:
     """Print the JSON Schema of instance files."""
     from optmaint.files.schema import instance_schema
 

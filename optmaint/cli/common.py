@@ -27,21 +27,32 @@ Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a top-level key; KEY= removes it.")
 ]
 Method = Annotated[str, typer.Option(help="optimize, or one of the problem's baselines.")]
-TimeLimit = Annotated[
-    float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best plan so far.")
-]
+TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best plan so far.")]
 Gap = Annotated[float, typer.Option(help="The relative distance from the bound that counts as optimal.")]
 Seed = Annotated[int, typer.Option(help="Fixes the random draws: same seed, same answer.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a .csv, .xlsx or .json file too.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained HTML report.")]
+Jobs = Annotated[int, typer.Option(help="Solve in this many processes.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster.")]
+JournalFile = Annotated[
+    Path | None, typer.Option("--journal", metavar="FILE.jsonl", help="Keep finished results here, and reuse them.")
+]
 Encoding = Annotated[str | None, typer.Option(help="The input's encoding, such as cp1250, if it is misread.")]
 Decimal = Annotated[str | None, typer.Option(metavar="MARK", help="The input's decimal mark, . or ,")]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", callback=_verbose, help="Show the solver's log.")]
 
 
 class Messages(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._warned: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            if record.getMessage() in self._warned:  # a sweep loads its file once for each point
+                return
+            self._warned.add(record.getMessage())
         complain(record.getMessage(), "warning" if record.levelno >= logging.WARNING else "log")
 
 
@@ -51,20 +62,20 @@ def complain(message: object, kind: str = "error") -> None:
         print(f"{kind}: {safe}", file=sys.stderr)
 
 
-def changes_from(settings: list[str] | None) -> dict[str, Any]:
+def changes_from(settings: list[str] | None, flag: str = "--set") -> dict[str, Any]:
     """Values stay text, for the key's own type to settle, unless they are lists or mappings."""
     changes: dict[str, Any] = {}
     for setting in settings or ():
         key, equals, value = (part.strip() for part in setting.partition("="))
         if not equals or not key:
-            raise InputError(f"--set {shown(setting)} must be KEY=VALUE")
+            raise InputError(f"{flag} {shown(setting)} must be KEY=VALUE")
         if key in changes:
-            raise InputError(f"--set gives {key} twice")
+            raise InputError(f"{flag} gives {key} twice")
         changes[key] = None if value in ("", "null") else value
         if value.startswith(("[", "{")):
             from optmaint.files.documents import parse_yaml
 
-            document = parse_yaml(value, f"--set {key}")
+            document = parse_yaml(value, f"{flag} {key}")
             if document.faults:
                 raise InputError(document.faults)
             changes[key] = document.content

@@ -38,7 +38,7 @@ class Instance(Record):
         known = self._known_keys()
         data = {key: value for key, value in data.items() if value is not None or key not in known}
         row_types = {key: row for key, row in tables_of(type(self)).items() if key in data}
-        tables, columns = {}, set()
+        tables, columns = {}, set[str]()
         for key, row_type in row_types.items():
             defaults = {c: data[c] for c in row_type.model_fields if c in data and c != "name"}
             tables[key] = read_table(key, data[key], row_type, defaults)

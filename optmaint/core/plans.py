@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from optmaint.core.record import PlanRow
 from optmaint.core.result import Result
-from optmaint.core.tables import as_rows
+from optmaint.core.tables import as_rows, read_records
 from optmaint.errors import Fault, InputError, nearest, shown
 
 AnyPlanRow = TypeVar("AnyPlanRow", bound=PlanRow)
@@ -18,22 +18,10 @@ def read_plan(plan: Any, row_type: type[AnyPlanRow]) -> list[AnyPlanRow]:
         if plan is None:
             raise InputError([Fault(("plan",), "this result holds no plan")])
     written = as_rows(plan)
-    if written is None:
-        raise InputError([Fault(("plan",), f"{shown(plan)} is not a list of rows")])
-    rows, faults = [], []
-    for index, cells in enumerate(written):
-        if not isinstance(cells, dict):
-            faults.append(Fault(("plan", index), f"{shown(cells)} is not a row of keys and values"))
-            continue
-        try:
-            rows.append(row_type(**{str(key): value for key, value in cells.items()}))
-        except InputError as error:
-            faults += [fault.inside("plan", index) for fault in error.faults]
+    rows = read_records("plan", plan if written is None else written, row_type)
     for headings in row_type._headings:
-        if rows and not any(isinstance(cells, dict) and cells.keys() & headings for cells in written):
-            faults.append(Fault(("plan",), f"has no column {' or '.join(headings)}"))
-    if faults:
-        raise InputError(faults)
+        if written and not any(cells.keys() & headings for cells in written):
+            raise InputError([Fault(("plan",), f"has no column {' or '.join(headings)}")])
     return rows
 
 
@@ -70,8 +58,6 @@ def common_value(rows: Sequence[PlanRow], column: str) -> Any:
     stated = [(index, value) for index, row in enumerate(rows) if (value := getattr(row, column)) is not None]
     for index, value in stated:
         if value != stated[0][1]:
-            cause = (
-                f"{shown(value)} differs from {shown(stated[0][1])} above: one value holds for the whole plan"
-            )
+            cause = f"{shown(value)} differs from {shown(stated[0][1])} above: one value holds for the whole plan"
             raise InputError([Fault(("plan", index, column), cause)])
     return stated[0][1] if stated else None

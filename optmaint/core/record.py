@@ -59,9 +59,7 @@ class Record(BaseModel):
             super().__init__(**data)
         except ValidationError as error:
             refused = {fault.path for fault in faults}
-            faults += [
-                fault for item in error.errors() for fault in self._explain(item) if fault.path not in refused
-            ]
+            faults += [fault for item in error.errors() for fault in self._explain(item) if fault.path not in refused]
         if faults := faults or list(self._faults()):
             raise InputError(faults)
 
@@ -138,6 +136,5 @@ def unknown_key(key: str, known: list[str]) -> str:
 def _flags(record_type: type[Record]) -> dict[str, bool]:
     """For each field, whether it holds true or false."""
     return {
-        key: bool in (field.annotation, *get_args(field.annotation))
-        for key, field in record_type.model_fields.items()
+        key: bool in (field.annotation, *get_args(field.annotation)) for key, field in record_type.model_fields.items()
     }

@@ -82,9 +82,7 @@ def as_baseline(result: Result) -> Result:
 
 def outside_rules(result: Result, note: str) -> Result:
     """A plan that can be priced, though `optimize` may not choose it and its bound does not apply."""
-    return replace(
-        result, messages=(*result.messages, note), details={**result.details, "outside_rules": True}
-    )
+    return replace(result, messages=(*result.messages, note), details={**result.details, "outside_rules": True})
 
 
 def relative_gap(loss: float, bound: float) -> float:

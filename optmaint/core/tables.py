@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 from optmaint.core.record import Record, Row
 from optmaint.errors import Fault, InputError, nearest, shown
 
 MOST_ROWS = 1_000_000
+
+AnyRecord = TypeVar("AnyRecord", bound=Record)
 
 
 @dataclass
@@ -47,6 +49,24 @@ def _as_dict(row: Any) -> Any:
     return dict(row) if isinstance(row, Mapping) else row
 
 
+def read_records(key: str, table: Any, record_type: type[AnyRecord]) -> list[AnyRecord]:
+    """A table with no defaults, counts or names to check, such as a plan. Raises every fault at once."""
+    written = as_rows(table)
+    if written is None:
+        raise InputError([Fault((key,), f"{shown(table)} is not a list of rows")])
+    rows, faults = [], []
+    for index, cells in enumerate(written):
+        try:
+            if not isinstance(cells, dict):
+                raise InputError(f"{shown(cells)} is not a row of keys and values")
+            rows.append(record_type(**{str(column): value for column, value in cells.items()}))
+        except InputError as error:
+            faults += [fault.inside(key, index) for fault in error.faults]
+    if faults:
+        raise InputError(faults)
+    return rows
+
+
 def read_table(key: str, value: Any, row_type: type[Row], defaults: Mapping[str, Any]) -> Table:
     table = Table(key)
     written = as_rows(value)
@@ -75,9 +95,7 @@ def read_table(key: str, value: Any, row_type: type[Row], defaults: Mapping[str,
     return table
 
 
-def _read_row(
-    table: Table, index: int, cells: Any, row_type: type[Row], defaults: Mapping[str, Any]
-) -> Row | None:
+def _read_row(table: Table, index: int, cells: Any, row_type: type[Row], defaults: Mapping[str, Any]) -> Row | None:
     if not isinstance(cells, dict):
         table.faults.append(Fault((table.key, index), f"{shown(cells)} is not a row of keys and values"))
         return None

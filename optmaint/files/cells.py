@@ -14,26 +14,9 @@ from optmaint.files.numbers import NumberStyle
 
 Kind = Literal["text", "flag", "number", "fraction", "word", "structure", "mixed"]
 
-_YES = {
-    "true",
-    "yes",
-    "y",
-    "t",
-    "1",
-    "on",
-    "x",
-    "✓",
-    "ja",
-    "j",
-    "wahr",
-    "oui",
-    "vrai",
-    "si",
-    "sí",
-    "tak",
-    "prawda",
-}
-_NO = {"false", "no", "n", "f", "0", "off", "nein", "falsch", "non", "faux", "nie", "fałsz"}
+# Not T and F: in a failure log, F means failed.
+_YES = {"true", "yes", "y", "1", "on", "x", "✓", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "tak", "prawda"}
+_NO = {"false", "no", "n", "0", "off", "nein", "falsch", "non", "faux", "nie", "fałsz"}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060\u200e\u200f"))
 
 
@@ -66,9 +49,7 @@ def _leaves(annotation: Any) -> Iterator[Any]:
 
 
 def clean(text: str) -> str:
-    return (
-        text.strip() if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
-    )
+    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
 
 
 def typed_row(

@@ -88,11 +88,11 @@ def parse_yaml(text: str, path: Path | str) -> Document:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         cause = f"is not valid YAML: {error.problem}"
-        if mark and "\t" in "".join(text.splitlines()[mark.line : mark.line + 1]):
+        if "nesting" in cause:  # the parser looks ahead, and may meet its own limit first
+            cause = f"is nested more than {MOST_NESTING} deep"
+        elif mark and "\t" in "".join(text.splitlines()[mark.line : mark.line + 1]):
             cause += " (indent with spaces, not tabs)"
-        raise refusal(
-            f"{path}, line {mark.line + 1}, column {mark.column + 1}" if mark else path, cause
-        ) from None
+        raise refusal(f"{path}, line {mark.line + 1}, column {mark.column + 1}" if mark else path, cause) from None
     except yaml.YAMLError as error:
         raise refusal(path, f"is not valid YAML: {str(error).splitlines()[0]}") from None
     return builder.document
@@ -135,9 +135,7 @@ class _Builder:
             value, size = self.anchors[event.anchor]
             self.size, self.aliased = self.size + size, self.aliased + size
             if self.aliased > MOST_ALIASED:
-                raise self._refusal(
-                    event, f"aliases expand to more than the limit of {MOST_ALIASED:,} values"
-                )
+                raise self._refusal(event, f"aliases expand to more than the limit of {MOST_ALIASED:,} values")
             self._add(value, event, None)
 
     def _close(self, done: _Open, end: Any) -> None:
@@ -178,9 +176,7 @@ class _Builder:
             parent.merged += value if isinstance(value, list) else [value]
         elif value is None and parent.start.flow_style and key[:1].isdigit() and parent.node:
             before = next(reversed(parent.node))
-            self._fault(
-                parent.key_line, f"{before}: {parent.node[before]},{key} is ambiguous: {_SPLIT_NUMBER}"
-            )
+            self._fault(parent.key_line, f"{before}: {parent.node[before]},{key} is ambiguous: {_SPLIT_NUMBER}")
         elif key in parent.node:
             self._fault(parent.key_line, f"duplicate key {shown(key)}")
         else:

@@ -65,9 +65,7 @@ def delimited_grid(text: str, path: Path, score: Callable[[Lines], int]) -> Grid
 
 
 def _records(text: str, delimiter: str, strict: bool) -> Iterable[list[str]]:
-    return csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
-    )
+    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
 def _filled(rows: Iterable[list[Any]]) -> Iterator[tuple[int, list[Any]]]:
@@ -100,9 +98,7 @@ class Workbook:
         except (zipfile.BadZipFile, ValueError, NotImplementedError):
             raise self._damaged() from None
         if unpacked > MOST_UNPACKED_BYTES:
-            raise refusal(
-                path, f"unpacks to {unpacked >> 20:,} MB; the limit is {MOST_UNPACKED_BYTES >> 20} MB"
-            )
+            raise refusal(path, f"unpacks to {unpacked >> 20:,} MB; the limit is {MOST_UNPACKED_BYTES >> 20} MB")
         self._book = self._open(values=False)
         self.sheets: list[str] = [sheet.title for sheet in self._book.worksheets]
 
@@ -125,19 +121,13 @@ class Workbook:
         except Exception:  # openpyxl lets any exception of its parsers through
             raise self._damaged() from None
 
-    def _lines(
-        self, book: Any, name: str, most: int | None, formulas: list[Any], computed: Any = ()
-    ) -> Lines:
+    def _lines(self, book: Any, name: str, most: int | None, formulas: list[Any], computed: Any = ()) -> Lines:
         def value(cell: Any, row: int, column: int) -> Any:
             if cell.data_type == "f":
                 formulas.append((row, column))
             elif cell.value is None:
                 # Left empty, a formula that was never computed would silently take the default.
-                return (
-                    "a formula with no saved value"
-                    if (row, column) in computed and cell.data_type == "n"
-                    else None
-                )
+                return "a formula with no saved value" if (row, column) in computed and cell.data_type == "n" else None
             elif cell.value.__class__ is int and re.fullmatch("00+", cell.number_format or ""):
                 return str(cell.value).zfill(len(cell.number_format))
             return cell.value

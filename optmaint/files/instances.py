@@ -1,5 +1,7 @@
 """Load an instance from YAML, JSON, a bare table or a dict, with every fault placed in its file."""
 
+import contextlib
+import logging
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from os import PathLike
@@ -7,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from optmaint.core.instance import Instance, tables_of
+from optmaint.core.tables import as_rows
 from optmaint.errors import Fault, InputError, shown
 from optmaint.files.cells import Kind, kinds_of, typed, typed_row
 from optmaint.files.documents import Document, parse_document
@@ -15,6 +18,8 @@ from optmaint.files.numbers import NumberStyle
 from optmaint.files.tables import TABLE_SUFFIXES, FileTable, Source, names_a_table, read_table, squeezed
 from optmaint.files.text import decode, read_bytes, refusal
 from optmaint.problems import problem_named
+
+log = logging.getLogger(__name__)
 
 FORMAT = 1
 
@@ -59,8 +64,11 @@ class _Loader:
             told = {fault.path for fault in self.faults if fault.path} | self.unread
             self.faults += [fault for fault in error.faults if fault.path not in told]
         if self.faults:
-            raise InputError(dict.fromkeys(map(self._placed, self.faults)))
+            refused = InputError(dict.fromkeys(map(self._placed, self.faults)))
+            refused._files = tuple(self.files)
+            raise refused
         instance._files = tuple(self.files)
+        _warn_if_overridden(instance, self.changes)
         return instance
 
     def _build(self, source: Any) -> Instance:
@@ -70,9 +78,7 @@ class _Loader:
         if version is not None and str(version).isdecimal() and int(str(version)[:9]) > FORMAT:
             raise InputError([Fault(("format",), f"{version} is newer than this release reads ({FORMAT})")])
         if bare is not None and "problem" not in data:
-            raise refusal(
-                bare.file, "is a bare table, so say which problem it is for: --set problem=grouping"
-            )
+            raise refusal(bare.file, "is a bare table, so say which problem it is for: --set problem=grouping")
         instance_type = problem_named(typed(data.get("problem"), "word", NumberStyle())).instance_type
         tables, kinds = tables_of(instance_type), instance_kinds(instance_type)
         if bare is not None:
@@ -87,18 +93,11 @@ class _Loader:
         data, faults = typed_row(data, kinds, style)
         self.faults += faults
         for key, row_type in tables.items():
-            extra: dict[str, Kind] = (
-                {"lifetime": "text"} if records is not None and key == "components" else {}
-            )
+            extra: dict[str, Kind] = {"lifetime": "text"} if records is not None and key == "components" else {}
             if data.get(key) is not None:
                 data[key] = self._table(key, data[key], kinds_of(row_type) | extra, style)
         if records is not None:
-            from optmaint.files.lifetimes import with_fitted_lifetimes
-
-            file, data["components"] = with_fitted_lifetimes(
-                data, records, self._folder("lifetimes"), self.options
-            )
-            self.files.append(file)
+            self._fit_lifetimes(data, records, "shape" in kinds)
         return instance_type(**data)
 
     def _read(self, source: Any) -> Source | None:
@@ -108,7 +107,7 @@ class _Loader:
             return None
         if not isinstance(source, str | PathLike):
             raise InputError(f"{shown(source)} is neither a file's path nor a dict")
-        named = Source.of(source, **self.options)
+        named = Source.of(source, Path(), **self.options)
         self.path = named.file
         self.files.append(named.file)
         if named.file.suffix.lower() in TABLE_SUFFIXES:
@@ -117,9 +116,7 @@ class _Loader:
         self.faults += self.document.faults
         if not isinstance(self.document.content, dict):
             empty = self.document.content is None
-            raise refusal(
-                self.path, "is empty" if empty else "must hold keys and values, such as problem: grouping"
-            )
+            raise refusal(self.path, "is empty" if empty else "must hold keys and values, such as problem: grouping")
         return None
 
     def _folder(self, key: str) -> Path:
@@ -136,9 +133,7 @@ class _Loader:
         if not isinstance(value, Source) and not names_a_table(value):
             return value
         try:
-            source = (
-                value if isinstance(value, Source) else Source.of(value, self._folder(key), **self.options)
-            )
+            source = value if isinstance(value, Source) else Source.of(value, self._folder(key), **self.options)
             self.files.append(source.file)
             table = self.tables[key] = read_table(source, kinds, key)
         except InputError as error:
@@ -147,6 +142,18 @@ class _Loader:
             return "unread"  # not a list, so the checks that need the table are passed over
         self.faults += [fault.inside(key) for fault in table.faults]
         return table.rows
+
+    def _fit_lifetimes(self, data: dict[str, Any], records: Any, allowed: bool) -> None:
+        from optmaint.files.datasets import with_fitted_lifetimes
+
+        rows = as_rows(data.get("components"))
+        if not allowed or "components" not in data:
+            raise InputError([Fault(("lifetimes",), "needs components that have one lifetime each")])
+        if names_a_table(records):
+            records = Source.of(records, self._folder("lifetimes"), **self.options)
+            self.files.append(records.file)
+        if rows is not None:
+            data["components"] = with_fitted_lifetimes(rows, data, records)
 
     def _placed(self, fault: Fault) -> Fault:
         key = fault.path[0] if fault.path else None
@@ -182,14 +189,16 @@ def _bare_tables(source: Source, keys: list[str], data: Mapping[str, Any]) -> di
         if found := {key: replace(source, sheet=sheets[key]) for key in keys if key in sheets}:
             return found
     if "subsystems" in keys and "actions" not in data:
-        try:
-            if (
-                "units"
-                in read_table(source, {"name": "text", "units": "text"}, "subsystems", "keep").headings
-            ):
+        headings: dict[str, Kind] = dict.fromkeys(("name", "units", "failed"), "text")
+        with contextlib.suppress(InputError):  # reading it in earnest says what is wrong
+            if {*data, *read_table(source, headings, "subsystems", "ignore").headings} & {"units", "failed"}:
                 return {"subsystems": source}
-        except InputError:
-            pass  # reading it in earnest says what is wrong
-        if "units" in data:
-            return {"subsystems": source}
     return {"components": source}
+
+
+def _warn_if_overridden(instance: Instance, changes: Mapping[str, Any]) -> None:
+    for key, value in changes.items():
+        tables = [table for table, row in tables_of(type(instance)).items() if key in row.model_fields]
+        rows = [row for table in tables for row in instance._written.get(table, ())]
+        if value is not None and key != "name" and rows and all(row.get(key) is not None for row in rows):
+            log.warning("setting %s changes nothing: it is only a default, and every row has its own", key)

@@ -79,9 +79,7 @@ class NumberStyle:
         )
 
     def _note_currency(self, currency: str) -> None:
-        self.currencies.add(
-            {"€": "EUR", "£": "GBP", "zł": "PLN", "USD": "$", "US$": "$"}.get(currency, currency)
-        )
+        self.currencies.add({"€": "EUR", "£": "GBP", "zł": "PLN", "USD": "$", "US$": "$"}.get(currency, currency))
         if len(self.currencies) > 1:
             both, self.currencies = " and ".join(sorted(self.currencies)), {min(self.currencies)}
             raise ValueError(f"mixes currencies ({both}), and nothing is converted")

@@ -46,9 +46,7 @@ def _listed_plan(source: Source, problem: Problem) -> FileTable:
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         raise refusal(path, "holds no plan: give a result file with one, or a list of plan rows")
     kinds = kinds_of(problem.decision_type)
-    table = FileTable(
-        f"{path}, plan", numbers=list(range(1, len(rows) + 1)), headings={key: key for key in kinds}
-    )
+    table = FileTable(f"{path}, plan", numbers=list(range(1, len(rows) + 1)), headings={key: key for key in kinds})
     for index, cells in enumerate(rows):
         row, faults = typed_row(cells, kinds, NumberStyle(source.decimal))
         table.rows.append(row)

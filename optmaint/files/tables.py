@@ -44,9 +44,7 @@ class Source:
             faults = [Fault((key,), unknown_key(str(key), keys)) for key in written if key not in keys]
             if faults or "file" not in written:
                 raise InputError(faults or [Fault(("file",), "is required")])
-            options |= {
-                key: str(value) for key, value in written.items() if key != "file" and value is not None
-            }
+            options |= {key: str(value) for key, value in written.items() if key != "file" and value is not None}
             written = written["file"]
         name = str(written).strip()
         if (named := re.fullmatch(r"(.*\.xls[xm])[#!](.+)", name, re.IGNORECASE)) is not None:
@@ -99,9 +97,19 @@ class FileTable:
         raise InputError(dict.fromkeys(map(self.placed, faults)))
 
 
-def read_table(source: Source, kinds: Mapping[str, Kind], key: str, others: Others = "warn") -> FileTable:
-    """`key` is the table's name, which picks a workbook's sheet. `others` is for unknown columns."""
-    known = {squeezed(column): column for column in kinds}
+def read_table(
+    source: Source,
+    kinds: Mapping[str, Kind],
+    key: str,
+    others: Others = "warn",
+    aliases: Mapping[str, str] | None = None,
+) -> FileTable:
+    """`key` is the table's name, which picks a workbook's sheet.
+
+    `others` is for unknown columns; to keep them is to keep those that hold numbers. `aliases` maps
+    other headings to columns.
+    """
+    known = {squeezed(heading): column for heading, column in {**{c: c for c in kinds}, **(aliases or {})}.items()}
 
     def score(lines: Lines) -> int:
         return max((_matches(cells, known) for _, cells in lines[:HEADER_WITHIN]), default=0)
@@ -120,7 +128,17 @@ def read_table(source: Source, kinds: Mapping[str, Kind], key: str, others: Othe
     at = next(n for n, (_, cells) in enumerate(grid.lines) if _matches(cells, known) == best)
     columns = _columns(grid, at, known, others)
     every_kind: dict[str, Kind] = {column: kinds.get(column, "number") for column in columns.values()}
-    return _typed_table(grid, at, columns, every_kind, source.decimal)
+    table = _typed_table(grid, at, columns, every_kind, source.decimal)
+    if others == "keep" and (words := _without_numbers(table, every_kind.keys() - kinds.keys())):
+        log.warning("%s: ignoring columns with no numbers: %s", grid.label, ", ".join(map(shown, sorted(words))))
+        table.faults = [fault for fault in table.faults if not words.intersection(fault.path[1:])]
+        table.rows = [{key: value for key, value in row.items() if key not in words} for row in table.rows]
+    return table
+
+
+def _without_numbers(table: FileTable, columns: set[str]) -> set[str]:
+    unclear = {fault.path[-1] for fault in table.faults if "ambiguous" in fault.cause}
+    return {c for c in columns - unclear if not any(isinstance(row[c], int | float) for row in table.rows)}
 
 
 def squeezed(heading: Any) -> str:
@@ -147,23 +165,22 @@ def _sheet(book: Workbook, wanted: str | None, key: str, score: Any) -> str:
     likely = [name for name, found in scores.items() if found and found >= min(2, max(scores.values()))]
     if len(likely) != 1:
         sheets = ", ".join(likely or book.sheets)
-        raise refusal(
-            book.path, f"could hold {key} on any of {sheets}: name one, as in {book.path.name}#Sheet"
-        )
+        raise refusal(book.path, f"could hold {key} on any of {sheets}: name one, as in {book.path.name}#Sheet")
     return likely[0]
 
 
 def _columns(grid: Grid, at: int, known: Mapping[str, str], others: Others) -> dict[int, str]:
     """The key of each column that is read, by its position."""
     number, header = grid.lines[at]
-    absent = known.keys() - set(map(squeezed, header))
+    present = {known.get(squeezed(heading)) for heading in header}
+    absent = {word for word, column in known.items() if column not in present}
     columns: dict[int, str] = {}
     faults, ignored = [], []
     for position, heading in enumerate(header):
         word, cause = squeezed(heading), None
         if is_blank(heading):
             continue
-        if word in known or others == "keep":
+        if word in known or (others == "keep" and not get_close_matches(word, sorted(absent), 1, 0.85)):
             column = known.get(word, clean(str(heading)))
             cause = f"duplicate column: {column} is there already" if column in columns.values() else None
             columns[position] = column
@@ -171,15 +188,11 @@ def _columns(grid: Grid, at: int, known: Mapping[str, str], others: Others) -> d
             prefix = known[f"{greek[1]}shape"].removesuffix("shape")
             cause = unknown_key(f"{prefix}alpha", list(known.values()))
         elif close := get_close_matches(word, sorted(absent), n=1, cutoff=0.79 if len(word) > 4 else 0.75):
-            cause = (
-                f"unknown column; did you mean {known[close[0]]!r}? If not, rename it to something less alike"
-            )
+            cause = f"unknown column; did you mean {known[close[0]]!r}? If not, rename it to something less alike"
         else:
             ignored.append(shown(heading))
         if cause:
-            faults.append(
-                Fault((), cause, place=f"{grid.label}, row {number}, {_heading(position, heading)}")
-            )
+            faults.append(Fault((), cause, place=f"{grid.label}, row {number}, {_heading(position, heading)}"))
     if faults:
         raise InputError(faults)
     if ignored and others == "warn":
@@ -206,7 +219,7 @@ def _typed_table(
 
     for number, cells in body:
         index = len(table.rows)
-        written = {key: cells[n] if n < len(cells) else None for n, key in columns.items()}
+        written: dict[str, Any] = {key: cells[n] if n < len(cells) else None for n, key in columns.items()}
         if all(map(is_blank, written.values())):
             continue
         for key in in_percent:

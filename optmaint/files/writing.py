@@ -14,6 +14,7 @@ from typing import Any
 from optmaint.files.text import refusal
 
 OUTPUT_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
+REPORT_SUFFIXES = (".html", ".htm")
 # A spreadsheet would run such text as a formula. A leading apostrophe keeps it text.
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
 
@@ -24,9 +25,7 @@ def check_target(path: Path, suffixes: Sequence[str], inputs: Iterable[Path]) ->
         raise refusal(path, f"must end in {' or '.join(suffixes)}")
     try:
         if path.is_dir() or not path.parent.is_dir():
-            raise refusal(
-                path, "is a folder" if path.is_dir() else f"the folder {path.parent} does not exist"
-            )
+            raise refusal(path, "is a folder" if path.is_dir() else f"the folder {path.parent} does not exist")
         if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
             raise refusal(path, "is one of the inputs, and is never written over; choose another name")
     except OSError as error:
@@ -103,9 +102,7 @@ def _write_workbook(path: Path, sheets: Mapping[str, Sequence[Mapping[str, Any]]
         for line in lines:
             for column, value in enumerate(line):
                 if isinstance(value, str):
-                    line[column] = WriteOnlyCell(
-                        sheet, re.sub(r"[\0-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", value)
-                    )
+                    line[column] = WriteOnlyCell(sheet, re.sub(r"[\0-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", value))
                     line[column].data_type = "s"
                     line[column].quotePrefix = _FORMULA.match(value) is not None
             sheet.append(line)

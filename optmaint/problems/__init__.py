@@ -68,9 +68,7 @@ PROBLEMS = {
     for problem in (
         Problem("selective", "what to repair in the break before a mission", ("greedy", "worst_first")),
         Problem(
-            "grouping",
-            "which components to replace together, and how often",
-            ("paper", "individual", "run_to_failure"),
+            "grouping", "which components to replace together, and how often", ("paper", "individual", "run_to_failure")
         ),
         Problem("inspection", "how often to look for defects", ("paper", "run_to_failure")),
         Problem("risk", "what to replace at each diagnosis", ("paper", "cheapest", "run_to_failure")),

@@ -12,7 +12,7 @@ from optmaint.reliability.structures import Structure, parse_structure
 
 MOST_INTERVALS = 10_000
 # Outside these, mean lives overflow or a life is a single instant to floating point.
-SHAPE_RANGES = {"weibull": (0.05, 1e3), "gamma": (1e-3, 1e6), "lognormal": (1e-3, 10.0)}
+SHAPE_RANGES = {"weibull": (0.02, 1e3), "gamma": (1e-3, 1e6), "lognormal": (1e-3, 10.0)}
 
 
 def _distribution(value: Any) -> Any:
@@ -30,9 +30,7 @@ Distribution = Annotated[
 ]
 
 StructureField = Annotated[
-    Structure,
-    PlainValidator(lambda value: parse_structure(value)),
-    WithJsonSchema({"type": ["string", "object"]}),
+    Structure, PlainValidator(lambda value: parse_structure(value)), WithJsonSchema({"type": ["string", "object"]})
 ]
 
 

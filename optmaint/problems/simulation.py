@@ -76,7 +76,7 @@ def until_precise(
     while not tally.batches or (tally.batches < most_batches and shortfall() > 1 and not run.should_stop()):
         tally.add(batch(tally.batches))
         wanted = tally.batches * min(shortfall(), 1e3) ** 2
-        run.progress("simulating", tally.batches, max(tally.batches, min(most_batches, math.ceil(wanted))))
+        run.progress("simulating", tally.batches, max(tally.batches + 1, min(most_batches, math.ceil(wanted))))
 
 
 def error_ratio(error: float, wanted: float) -> float:
@@ -86,9 +86,7 @@ def error_ratio(error: float, wanted: float) -> float:
 def precision_notes(objective: float, error: float) -> tuple[str, ...]:
     if error <= PROMISED_ERROR * objective:
         return ()
-    return (
-        "the simulation stopped with a standard error above 0.5%: it ran out of time, or failures are very rare",
-    )
+    return ("the simulation stopped with a standard error above 0.5%: it ran out of time, or failures are very rare",)
 
 
 def warm_up_periods(means: Array, weights: Array, period: float) -> tuple[int, tuple[str, ...]]:
@@ -96,7 +94,5 @@ def warm_up_periods(means: Array, weights: Array, period: float) -> tuple[int, t
     order = np.argsort(means)
     carried = np.cumsum(weights[order])
     wanted = 3 * means[order[np.searchsorted(carried, 0.98 * carried[-1])]] / period
-    caveat = (
-        f"a life spans over {_MOST_WARM_UP // 3:,} periods, so the simulation's start may bias its figure"
-    )
+    caveat = f"a life spans over {_MOST_WARM_UP // 3:,} periods, so the simulation's start may bias its figure"
     return int(np.clip(math.ceil(wanted), 20, _MOST_WARM_UP)), (caveat,) if wanted > _MOST_WARM_UP else ()

@@ -58,9 +58,7 @@ class Builder:
                 used.update(self.nodes[node][1:])
         kept = sorted(used - {FAILS, WORKS})
         place = {FAILS: FAILS, WORKS: WORKS} | {node: n + 2 for n, node in enumerate(kept)}
-        return Diagram(
-            tuple((p, place[high], place[low]) for p, high, low in map(self.nodes.__getitem__, kept))
-        )
+        return Diagram(tuple((p, place[high], place[low]) for p, high, low in map(self.nodes.__getitem__, kept)))
 
     def _node(self, part: int, high: int, low: int) -> int:
         if high == low:
@@ -83,8 +81,7 @@ class Builder:
                 raise InputError(f"is too tangled for exact reliability: the limit is {MOST_STEPS:,} steps")
             part = max(self.nodes[first][0], self.nodes[second][0])
             (high, low), (other_high, other_low) = (
-                self.nodes[node][1:] if self.nodes[node][0] == part else (node, node)
-                for node in (first, second)
+                self.nodes[node][1:] if self.nodes[node][0] == part else (node, node) for node in (first, second)
             )
             branches = self._join(deciding, high, other_high), self._join(deciding, low, other_low)
             self._joined[key] = self._node(part, *branches)

@@ -45,8 +45,7 @@ class Lifetimes:
         for index, life in enumerate(self.each):
             members.setdefault(life.distribution, []).append(index)
         self._groups: list[tuple[Family, Any]] = [
-            (FAMILIES[key] if isinstance(key, str) else Frozen(key), np.array(rows))
-            for key, rows in members.items()
+            (FAMILIES[key] if isinstance(key, str) else Frozen(key), np.array(rows)) for key, rows in members.items()
         ]
         self._group_of = np.zeros(len(self.each), dtype=int)
         for number, (_, rows) in enumerate(self._groups):
@@ -104,9 +103,7 @@ class Lifetimes:
         with np.errstate(invalid="ignore"):
             return np.where(np.isinf(after), np.inf, np.maximum(after - before, 0.0))
 
-    def of_each(
-        self, formula: Literal["age_at_hazard", "cumulative_hazard"], which: Any, values: Array
-    ) -> Array:
+    def of_each(self, formula: Literal["age_at_hazard", "cumulative_hazard"], which: Any, values: Array) -> Array:
         """A formula for a flat list of components, in which any may come any number of times."""
         shape, scale, result = self.shape[which], self.scale[which], np.empty(len(values))
         values = values / scale if formula == "cumulative_hazard" else values

@@ -7,6 +7,7 @@ its own, so the relative accuracy is the same at a millionth of the mean life as
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -69,9 +70,7 @@ class _Curve:
     def _table(self, band: int) -> Array | None:
         """H − F on an even grid from 0 to the band's end, or None if H is straight by then."""
         if band not in self._bands:
-            self._bands[band] = (
-                None if self._is_straight(band) else self._extrapolated(self.mean * _BAND**band)
-            )
+            self._bands[band] = None if self._is_straight(band) else self._extrapolated(self.mean * _BAND**band)
         return self._bands[band]
 
     def _is_straight(self, band: int) -> bool:
@@ -86,19 +85,14 @@ class _Curve:
     def _extrapolated(self, end: float) -> Array:
         quartiles = self.life.quantile([[0.25, 0.75]])[0]
         # A grid coarser than the spread of lives can look settled when it is not.
-        resolving = (
-            4 * end / max(quartiles[1] - quartiles[0], 0.1 * self.mean * (quartiles[0] < self.mean / 2))
-        )
+        resolving = 4 * end / max(quartiles[1] - quartiles[0], 0.1 * self.mean * (quartiles[0] < self.mean / 2))
         steps = int(min(_MOST_STEPS // 16, max(_FIRST_STEPS, 2 ** math.ceil(math.log2(resolving)))))
         grids = [self._on_grid(end, steps * 2**n) for n in range(len(self.orders) + 1)]
         while True:
             estimates = [grid[:: 2**n] for n, grid in enumerate(grids)]
             for order in self.orders:
                 rough = estimates[-1]
-                estimates = [
-                    fine + (fine - coarse) / (2**order - 1)
-                    for coarse, fine in zip(estimates, estimates[1:], strict=False)
-                ]
+                estimates = [fine + (fine - coarse) / (2**order - 1) for coarse, fine in pairwise(estimates)]
             table, used = estimates[0], slice(steps // 8, None)
             size = table + self.life.cdf(np.linspace(0, end, steps + 1)[None])[0]
             settled = np.abs(table - rough)[used] <= _ACCURACY * size[used] + 1e-13 * size[-1]

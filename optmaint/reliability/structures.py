@@ -8,9 +8,7 @@ from optmaint.errors import Fault, InputError, nearest, shown
 from optmaint.reliability.modules import Module, parallel, series, vote
 
 MOST_DEPTH = 40
-_FORMS = (
-    "a name, {series: [...]}, {parallel: [...]}, {needed: 2, of: [...]} or {network: [[in, a], [a, out]]}"
-)
+_FORMS = "a name, {series: [...]}, {parallel: [...]}, {needed: 2, of: [...]} or {network: [[in, a], [a, out]]}"
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Results and tables on a terminal. Everything is passed as plain text, never as markup."""
 
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -36,9 +37,7 @@ def print_result(instance: Instance, result: Result) -> None:
     _console().print(Text(wording.title(result), style="bold"))
     print(f"\n{wording.printable(summary.decision)}\n")
     if summary.table:
-        print_table(summary.columns, summary.table[:MOST_ROWS])
-        if len(summary.table) > MOST_ROWS:
-            print(f"... and {len(summary.table) - MOST_ROWS:,} more rows; --out plan.csv writes them all")
+        print_table(summary.columns, summary.table, cut_short=True)
         print()
     print_facts(wording.facts(summary, result))
 
@@ -50,23 +49,23 @@ def print_facts(facts: Sequence[tuple[str, str]]) -> None:
     _print(grid)
 
 
-def print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+def print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]], cut_short: bool = False) -> None:
+    if not rows:
+        return
+    shown = rows[:MOST_ROWS] if cut_short else rows
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for position, column in enumerate(columns):
-        figures = all(not isinstance(row[position], str) or row[position][-1:] in "%-" for row in rows)
-        table.add_column(
-            Text(wording.printable(column)), justify="right" if figures else "left", overflow="fold"
-        )
-    for row in rows:
+    for column, figures in zip(columns, wording.figure_columns(shown), strict=True):
+        table.add_column(Text(wording.printable(column)), justify="right" if figures else "left", overflow="fold")
+    for row in shown:
         table.add_row(*(Text(wording.cell(value)) for value in row))
     _print(table)
+    if len(shown) < len(rows):
+        print(f"... and {len(rows) - len(shown):,} more rows; --out FILE.csv writes them all")
 
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar on standard error that appears once a search has run for a second, and leaves no trace."""
-    import time
-
     from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
     from rich.progress import Progress as Bar
 
@@ -78,6 +77,8 @@ def progress_bar() -> Iterator[Progress]:
         bar.update(task, description=stage, completed=done, total=total)
         if time.perf_counter() - started > QUIET_SECONDS:
             bar.start()
+        if done >= total:
+            bar.stop()  # so that what is printed next starts on a clean line
 
     try:
         yield show

@@ -1,6 +1,7 @@
 """The sentences that the terminal and the HTML report share."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from optmaint.api import problem_of
@@ -30,9 +31,7 @@ def percent(share: float | None) -> str:
 
 def summary_of(instance: Instance, result: Result) -> Summary:
     if result.plan is None:
-        return Summary(
-            "No plan meets the limits." if result.status == "infeasible" else "No plan was found.", ""
-        )
+        return Summary("No plan meets the limits." if result.status == "infeasible" else "No plan was found.", "")
     return problem_of(instance).room("present", "summarise")(instance, result)
 
 
@@ -79,3 +78,11 @@ def facts(summary: Summary, result: Result, most_limits: int = 8) -> list[tuple[
     stated = [(f"Limit {limit.name}", standing(limit)) for limit in limits]
     listed = [*first, *summary.facts, *stated, *more, ("Status", certainty(result))]
     return [(printable(label), printable(text)) for label, text in listed]
+
+
+def figure_columns(rows: Sequence[Sequence[Any]]) -> list[bool]:
+    """For each column, whether it holds figures, which line up on the right."""
+    return [
+        all(not isinstance(value, str) or value.endswith("%") or " ± " in value for value in column)
+        for column in zip(*rows, strict=True)
+    ]

@@ -101,13 +101,7 @@ def _no_prices(choices: Choices) -> Prices:
 
 
 def _solve_core(
-    choices: Choices,
-    core: Indexes,
-    build: Build,
-    reference: float,
-    start: Indexes | None,
-    run: Run,
-    gap: float,
+    choices: Choices, core: Indexes, build: Build, reference: float, start: Indexes | None, run: Run, gap: float
 ) -> tuple[Solution, Indexes | None]:
     alone = np.bincount(choices.item[core])[choices.item[core]] == 1
     if len(core) - len(choices.starts) <= FIRST_CORE and len(choices.starts) <= FIRST_CORE:
@@ -123,9 +117,7 @@ def _solve_core(
         chosen = [variable.value > 0.5 for variable in variables[: len(doubtful)]]
         return np.union1d(doubtful[np.array(chosen, dtype=bool)], settled)
 
-    solution = solve_checked(
-        model, run, lambda: choices.fits(picked()), gap=gap, warm_start=start is not None
-    )
+    solution = solve_checked(model, run, lambda: choices.fits(picked()), gap=gap, warm_start=start is not None)
     return solution, picked() if solution.found else None
 
 

@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 _Model = highspy.HighsModelStatus
 _STOPPED = (_Model.kTimeLimit, _Model.kInterrupt, _Model.kSolutionLimit, _Model.kIterationLimit)
 _INFEASIBLE = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible)
-# Rows and objectives of a size in this range are left as they were written.
+# Rows of a size in this range are left as they were written.
 _WELL_SIZED = (1.0, 1e6)
 
 
@@ -61,16 +61,16 @@ def solve_model(
     matrix = compile_model(model)
     if relax:
         matrix = replace(matrix, integer=np.zeros_like(matrix.integer))
-    model_scale = pyo.value(model.scale) if hasattr(model, "scale") else 1.0
+    scale = pyo.value(model.scale) if hasattr(model, "scale") else 1.0
     no_bound = math.inf if matrix.maximise else -math.inf
     if not matrix.variables:
         if (matrix.row_lower > 0).any() or (matrix.row_upper < 0).any():
             return Solution("infeasible", bound=-no_bound)
-        return Solution("optimal", matrix.offset / model_scale, matrix.offset / model_scale)
+        return Solution("optimal", matrix.offset / scale, matrix.offset / scale)
     if run.should_stop():
         return Solution("no_plan", bound=no_bound)
 
-    scaled, cost_scale, row_scales = _equilibrated(matrix)
+    scaled, row_scales = equilibrated(matrix)
     settings = {"mip_rel_gap": run.gap if gap is None else gap, "mip_abs_gap": 0.0}
     highs = load_matrix(scaled, {**settings, "time_limit": run.seconds_left, **(options or {})})
     if warm_start:
@@ -87,7 +87,6 @@ def solve_model(
         raise SolverError(f"HiGHS failed on the model {model.name}: {highs.modelStatusToString(status)}")
     if status == _Model.kTimeLimit:
         run.should_stop()
-    scale = cost_scale * model_scale
     proven = status == _Model.kOptimal
     objective = info.objective_function_value / scale
     bound = info.mip_dual_bound / scale if matrix.integer.any() else objective if proven else no_bound
@@ -137,31 +136,19 @@ def load_matrix(matrix: Matrix, options: dict[str, Any] | None = None) -> highsp
     return highs
 
 
-def _equilibrated(matrix: Matrix) -> tuple[Matrix, float, Any]:
-    """Bring an objective or row in extreme units to a size that suits HiGHS's absolute tolerances.
+def equilibrated(matrix: Matrix) -> tuple[Matrix, Any]:
+    """Rows in extreme units, such as a user's own, brought to a size that suits absolute tolerances.
 
-    This is a safety net. Only a model's author knows how small its optimum is beside its largest
-    coefficient, and says so through `model.scale`.
+    The objective is left alone. Only a model's author knows how small its optimum is beside its
+    largest coefficient, and says so through `model.scale`.
     """
-
-    def scale(size: float) -> float:
-        return 1.0 if _WELL_SIZED[0] <= size <= _WELL_SIZED[1] else scale_for(size)
-
     rows = np.repeat(np.arange(len(matrix.constraints)), np.diff(matrix.starts))
     sizes = np.zeros(len(matrix.constraints))
     np.maximum.at(sizes, rows, np.abs(matrix.values))
-    row_scales = np.array([scale(size) for size in sizes.tolist()])
-    largest_cost = float(np.abs(matrix.costs).max())
-    cost_scale = scale_for(largest_cost) if not 1e-3 <= largest_cost <= 1e12 else 1.0
-    scaled = replace(
-        matrix,
-        costs=matrix.costs * cost_scale,
-        offset=matrix.offset * cost_scale,
-        values=matrix.values * row_scales[rows],
-        row_lower=matrix.row_lower * row_scales,
-        row_upper=matrix.row_upper * row_scales,
-    )
-    return scaled, cost_scale, row_scales
+    least, most = _WELL_SIZED
+    scales = np.array([1.0 if least <= size <= most else scale_for(size) for size in sizes.tolist()])
+    lower, upper = matrix.row_lower * scales, matrix.row_upper * scales
+    return replace(matrix, values=matrix.values * scales[rows], row_lower=lower, row_upper=upper), scales
 
 
 def _stop_with(run: Run, highs: highspy.Highs, integer: Any) -> None:

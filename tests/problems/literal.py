@@ -20,9 +20,7 @@ def inspection_cost(components, structure, inspection, failure, interval, length
 
     def renew(row, now):
         defects[row["name"]] = now + rng.weibullvariate(row["defect_scale"], row["defect_shape"])
-        failures[row["name"]] = defects[row["name"]] + rng.weibullvariate(
-            row["delay_scale"], row["delay_shape"]
-        )
+        failures[row["name"]] = defects[row["name"]] + rng.weibullvariate(row["delay_scale"], row["delay_shape"])
         return row["replacement_cost"]
 
     for row in components:

@@ -15,9 +15,7 @@ ACCURATE = {"rel": 1e-6, "abs": 0}
 def test_gamma_lives_match_the_sum_of_their_convolutions(shape, scale):
     times = shape * np.geomspace(1e-4, 300, 60)
     exact = special.gammainc(shape * np.arange(1, 3000)[:, None], times).sum(axis=0)
-    assert renewal_function(Lifetime("gamma", shape, scale), times * scale) == pytest.approx(
-        exact, **ACCURATE
-    )
+    assert renewal_function(Lifetime("gamma", shape, scale), times * scale) == pytest.approx(exact, **ACCURATE)
 
 
 @pytest.mark.parametrize("shape", [0.5, 0.8, 1.5, 3.3, 8])
@@ -27,9 +25,7 @@ def test_weibull_lives_match_the_power_series_of_smith_and_leadbetter(shape):
     for n in range(1, 21):
         terms.append(moments[n] - sum(moments[j] * terms[n - j] for j in range(1, n)))
     times = np.geomspace(1e-3, 1.5, 20) ** (1 / shape)
-    exact = sum(
-        -((-1) ** n) * terms[n] * times ** (n * shape) / math.gamma(n * shape + 1) for n in range(1, 21)
-    )
+    exact = sum(-((-1) ** n) * terms[n] * times ** (n * shape) / math.gamma(n * shape + 1) for n in range(1, 21))
     assert renewal_function(Lifetime("weibull", shape, 1), times) == pytest.approx(exact, **ACCURATE)
 
 
@@ -42,6 +38,4 @@ def test_a_lognormal_life_reaches_its_asymptote():
 
 def test_a_scipy_distribution_with_corners_matches_its_closed_form():
     times = np.array([0.1, 0.5, 0.95])
-    assert renewal_function(Lifetime(stats.uniform(0, 1)), times) == pytest.approx(
-        np.expm1(times), **ACCURATE
-    )
+    assert renewal_function(Lifetime(stats.uniform(0, 1)), times) == pytest.approx(np.expm1(times), **ACCURATE)

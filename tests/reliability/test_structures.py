@@ -28,9 +28,7 @@ def test_any_structure_agrees_with_listing_every_state(seed, size):
     up = np.array([works(structure, set(itertools.compress(names, state))) for state in states])
     weights = np.where(states, 1 - fails, fails).prod(axis=1)
     system = module(structure, names)
-    assert chances(system, 1 - fails, fails) == pytest.approx(
-        (weights[up].sum(), weights[~up].sum()), rel=1e-12, abs=0
-    )
+    assert chances(system, 1 - fails, fails) == pytest.approx((weights[up].sum(), weights[~up].sum()), rel=1e-12, abs=0)
     assert (failure_time(system, states.T * 1.0) == up).all()
     assert sorted(m for block in series_blocks(system) for m in members(block)) == list(range(size))
 

@@ -32,10 +32,7 @@ def model_of(estimates: Estimates, max_cost_rate: float | None, max_failure_rate
 
 
 def confirmed(
-    plant: Monitored,
-    surfaces: list[Surface],
-    run: Run,
-    work_order: Callable[[Pair], Flags | None] = lambda _: None,
+    plant: Monitored, surfaces: list[Surface], run: Run, work_order: Callable[[Pair], Flags | None] = lambda _: None
 ) -> Result:
     """The best pair whose fresh estimates keep to the limits.
 
@@ -46,9 +43,7 @@ def confirmed(
     stages = [estimates_of(surface) for surface in surfaces]
     most_failures = instance.max_failure_rate
     while len(tried) < _MOST_TRIES:
-        untried = [
-            {pair: rates for pair, rates in stage.items() if pair not in tried} for stage in reversed(stages)
-        ]
+        untried = [{pair: rates for pair, rates in stage.items() if pair not in tried} for stage in reversed(stages)]
         # The search's estimate of the cost is too rough to refuse a pair on: the fresh one decides.
         picks = (
             _pick(stage, cap, most_failures)
@@ -85,11 +80,7 @@ def _pick(
 
 
 def _listed(stages: list[Estimates]) -> dict[str, list[float]]:
-    rows = [
-        (*pair, *rates, stage)
-        for stage, estimates in enumerate(stages, 1)
-        for pair, rates in estimates.items()
-    ]
+    rows = [(*pair, *rates, stage) for stage, estimates in enumerate(stages, 1) for pair, rates in estimates.items()]
     keys = ("threshold_1", "threshold_2", "cost_rate", "failure_rate", "stage")
     return {key: list(column) for key, column in zip(keys, zip(*rows, strict=True), strict=True)}
 
@@ -100,25 +91,20 @@ def _obstacles(plant: Monitored, stages: list[Estimates], tried: dict[Pair, Long
         pair: rates[:2] for pair, rates in tried.items()
     }
     messages = []
-    safe = [
-        rates.cost
-        for rates in tried.values()
-        if most_failures is None or within(rates.failures, most_failures)
-    ]
+    safe = [rates.cost for rates in tried.values() if most_failures is None or within(rates.failures, most_failures)]
     if most_cost is not None and safe:
         under = "" if most_failures is None else " under max_failure_rate"
         messages.append(
             f"no plan meets max_cost_rate = {most_cost:g}: the least within reach{under} is {number(min(safe), 4)}"
         )
     if most_failures is not None:
-        affordable = [
-            pair for pair, (cost, _) in known.items() if most_cost is None or within(cost, most_cost)
-        ]
+        affordable = [pair for pair, (cost, _) in known.items() if most_cost is None or within(cost, most_cost)]
         if affordable or not messages:
             safest = min(affordable or known, key=lambda pair: (known[pair][1], pair))
             least = (tried.get(safest) or long_run(plant, Policy(safest), run)).failures
             under = " under max_cost_rate" if most_cost is not None and affordable else ""
             messages.append(
-                f"no plan meets max_failure_rate = {most_failures:g}: the least within reach{under} is {number(least, 3)}"
+                f"no plan meets max_failure_rate = {most_failures:g}: "
+                f"the least within reach{under} is {number(least, 3)}"
             )
     return messages

@@ -42,9 +42,7 @@ class Policy:
     ages: Array | None = None
 
     def work_order(self, today: Today) -> Flags:
-        return (
-            today.by_thresholds(self.thresholds or (1, 1)) if self.ages is None else today.by_ages(self.ages)
-        )
+        return today.by_thresholds(self.thresholds or (1, 1)) if self.ages is None else today.by_ages(self.ages)
 
 
 class LongRun(NamedTuple):
@@ -70,18 +68,14 @@ def evaluate(instance: ConditionInstance, decisions: Sequence[Decision], run: Ru
     return replace(result, messages=(*result.messages, *notes))
 
 
-def _policy(
-    instance: ConditionInstance, decisions: Sequence[Decision], rows: list[Decision | None]
-) -> Policy:
+def _policy(instance: ConditionInstance, decisions: Sequence[Decision], rows: list[Decision | None]) -> Policy:
     first, second = common_value(decisions, "threshold_1"), common_value(decisions, "threshold_2")
     ages = np.array([(row and row.replacement_age) or math.inf for row in rows])
     if first is None and second is None:
         if np.isfinite(ages).any():
             return Policy(ages=ages)
         if instance.thresholds is None:
-            raise InputError(
-                [Fault(("plan",), "gives no threshold_1 and threshold_2, and nor does the instance")]
-            )
+            raise InputError([Fault(("plan",), "gives no threshold_1 and threshold_2, and nor does the instance")])
         first, second = instance.thresholds
     if first is None or second is None or second > first or np.isfinite(ages).any():
         cause = "must give both thresholds, with threshold_2 at most threshold_1; or else replacement_age"
@@ -92,17 +86,13 @@ def _policy(
 def long_run(plant: Monitored, policy: Policy, run: Run) -> LongRun:
     thresholds, limit = policy.thresholds, plant.instance.max_failure_rate
     if thresholds is None or thresholds[1] == 1:
-        return LongRun(
-            *rates_by_age(plant, np.full(len(plant), np.inf) if policy.ages is None else policy.ages)
-        )
+        return LongRun(*rates_by_age(plant, np.full(len(plant), np.inf) if policy.ages is None else policy.ages))
     tally, lanes = Tally(), max(_FEWEST_LANES, _CELLS // len(plant))
 
     def errors() -> tuple[float, float]:
         # A run that happens to see no failure must not claim to know that there are none.
         one_failure = 1 / (tally.count * 3 * plant.warm_up * plant.period)
-        return math.hypot(tally.error[0], plant.failure.max() * one_failure), math.hypot(
-            tally.error[1], one_failure
-        )
+        return math.hypot(tally.error[0], plant.failure.max() * one_failure), math.hypot(tally.error[1], one_failure)
 
     def shortfall() -> float:
         ratio = error_ratio(errors()[0], TARGET_ERROR * tally.mean[0])
@@ -119,20 +109,14 @@ def limits_of(instance: ConditionInstance, rates: LongRun) -> list[Limit]:
     values = {"max_cost_rate": rates.cost, "max_failure_rate": rates.failures}
     return [
         Limit(
-            name,
-            limit,
-            value,
-            bool(within(value, limit)),
-            name == "max_failure_rate" and value >= NEAR_LIMIT * limit,
+            name, limit, value, bool(within(value, limit)), name == "max_failure_rate" and value >= NEAR_LIMIT * limit
         )
         for name, value in values.items()
         if (limit := getattr(instance, name)) is not None
     ]
 
 
-def result_of(
-    plant: Monitored, policy: Policy, rates: LongRun, run: Run, replaced: Flags | None = None
-) -> Result:
+def result_of(plant: Monitored, policy: Policy, rates: LongRun, run: Run, replaced: Flags | None = None) -> Result:
     instance, today, (first, second) = plant.instance, Today.of(plant), policy.thresholds or (None, None)
     alone, alone_error = cost_alone(plant, run) or (None, None)
     metrics = {
@@ -158,11 +142,7 @@ def result_of(
     else:
         columns["replacement_age"] = [age if age < math.inf else None for age in policy.ages.tolist()]
     rows = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
-    result = Result(
-        "feasible", rates.cost, std_error=rates.error, metrics=metrics, plan=rows, limits=tuple(limits)
-    )
+    result = Result("feasible", rates.cost, std_error=rates.error, metrics=metrics, plan=rows, limits=tuple(limits))
     if rates.error is not None:
-        result = replace(
-            result, status="estimated", messages=precision_notes(rates.cost, rates.error) + plant.caveats
-        )
+        result = replace(result, status="estimated", messages=precision_notes(rates.cost, rates.error) + plant.caveats)
     return judged(result)

@@ -1,6 +1,7 @@
 """Whole lives with all their predictions, drawn once and shared by every pair of thresholds."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ def draw_histories(plant: Monitored, lives: Array, levels: Array, rng: np.random
     grades, due = np.empty(lengths.sum(), dtype=np.uint8), np.empty((len(lives), len(levels)), dtype=np.intp)
     errors = _correlated_errors(plant, first, lengths, rng) if plant.instance.error_correlation else None
     cuts = np.unique([0, *np.searchsorted(first, np.arange(0, len(grades), _AT_ONCE)), len(lives)])
-    for start, end in zip(cuts[:-1], cuts[1:], strict=True):
+    for start, end in pairwise(cuts):
         life = np.repeat(np.arange(start, end), lengths[start:end])
         cells = slice(first[start] + 1, first[start] + 1 + len(life))
         inspection = np.arange(cells.start, cells.stop) - first[life]

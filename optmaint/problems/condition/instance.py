@@ -15,9 +15,7 @@ class Component(RowWithLifetime):
     failure_cost: Amount = Field(description="The whole cost of a failure, renewal included.")
     replacement_cost: Amount = Field(description="The cost of replacing it before it fails.")
     age: Amount | None = Field(None, description="Its age today.")
-    predicted_life: Positive | None = Field(
-        None, description="Today's prediction of the age it will fail at."
-    )
+    predicted_life: Positive | None = Field(None, description="Today's prediction of the age it will fail at.")
     life_fraction: float | None = Field(None, ge=-10, le=10, description="Or, of the share of its life used.")
     prediction_bias: float = Field(0.0, ge=-1, le=1, description="The mean error of life_fraction.")
     working: bool = True
@@ -50,16 +48,10 @@ class ConditionInstance(Instance):
     setup_cost: Amount = Field(description="The cost of a visit at which nothing has failed.")
     prediction_error: float = Field(ge=0, le=10, description="A prediction's relative standard deviation.")
     spread: Literal["prediction", "true_life"] = "prediction"
-    error_correlation: float = Field(
-        0.0, ge=-1, le=1, description="Between one inspection's error and the next."
-    )
-    thresholds: tuple[Probability, ...] | None = Field(
-        None, description="[level 1, level 2]; searched if left out."
-    )
+    error_correlation: float = Field(0.0, ge=-1, le=1, description="Between one inspection's error and the next.")
+    thresholds: tuple[Probability, ...] | None = Field(None, description="[level 1, level 2]; searched if left out.")
     max_cost_rate: Amount | None = None
-    max_failure_rate: Amount | None = Field(
-        None, description="The most failures per unit time, of all together."
-    )
+    max_failure_rate: Amount | None = Field(None, description="The most failures per unit time, of all together.")
     max_replacements: int | None = Field(None, ge=0, description="The most replacements in today's visit.")
     components: tuple[Component, ...] = Field(min_length=1)
 
@@ -68,20 +60,15 @@ class ConditionInstance(Instance):
         return any(row.age is not None or not row.working for row in self.components)
 
     def _faults(self) -> Iterator[Fault]:
-        if self.thresholds is not None and (
-            len(self.thresholds) != 2 or self.thresholds[1] > self.thresholds[0]
-        ):
+        if self.thresholds is not None and (len(self.thresholds) != 2 or self.thresholds[1] > self.thresholds[0]):
             yield Fault(
-                ("thresholds",),
-                f"{list(self.thresholds)} must be [level 1, level 2], with level 2 at most level 1",
+                ("thresholds",), f"{list(self.thresholds)} must be [level 1, level 2], with level 2 at most level 1"
             )
 
     def _table_faults(self) -> Iterator[Fault]:
         for index, row in enumerate(self.components if self._has_today else ()):
             if row.working and row.prediction is None:
-                cause = (
-                    "is required (or life_fraction): today's work order needs one for each working component"
-                )
+                cause = "is required (or life_fraction): today's work order needs one for each working component"
                 yield self._row_fault("components", index, "predicted_life", cause)
 
 

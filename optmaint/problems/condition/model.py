@@ -26,13 +26,9 @@ def threshold_model(
     if max_cost_rate is not None:
         m.max_cost_rate = pyo.Constraint(expr=at_most(pyo.sum_product(m.cost_rate, m.choose), max_cost_rate))
     if max_failure_rate is not None:
-        m.max_failure_rate = pyo.Constraint(
-            expr=at_most(pyo.sum_product(m.failure_rate, m.choose), max_failure_rate)
-        )
+        m.max_failure_rate = pyo.Constraint(expr=at_most(pyo.sum_product(m.failure_rate, m.choose), max_failure_rate))
 
-    m.objective = pyo.Objective(
-        expr=m.scale * pyo.sum_product(m.cost_rate, m.choose), doc="cost per unit time"
-    )
+    m.objective = pyo.Objective(expr=m.scale * pyo.sum_product(m.cost_rate, m.choose), doc="cost per unit time")
     return m
 
 
@@ -53,9 +49,7 @@ def work_order_model(
     m.setup = pyo.Var(within=pyo.Binary)
 
     m.level_1 = pyo.Constraint(expr=m.visit <= len(above_level_1))
-    m.level_2 = pyo.Constraint(
-        m.COMPONENTS, rule=lambda m, i: m.replace[i] <= m.visit * int(i in above_level_2)
-    )
+    m.level_2 = pyo.Constraint(m.COMPONENTS, rule=lambda m, i: m.replace[i] <= m.visit * int(i in above_level_2))
     m.setup_unless_failure = pyo.Constraint(expr=m.setup >= m.visit - sum(m.replace[i] for i in failed))
     if max_replacements is not None:
         m.max_replacements = pyo.Constraint(expr=sum(m.replace.values()) <= max_replacements)

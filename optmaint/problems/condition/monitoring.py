@@ -69,12 +69,9 @@ class Monitored:
         if lowest_level < 1e-300:
             return failure_probability(ages, self.period, predictions, deviations)
         # While the age is short of the prediction, the chance is at most twice that of failing by the period's end.
-        near = np.flatnonzero(
-            ages + self.period - predictions >= special.ndtri(lowest_level / 2) * deviations
-        )
+        near = np.flatnonzero(ages + self.period - predictions >= special.ndtri(lowest_level / 2) * deviations)
         chances = np.zeros(ages.shape)
         chances.put(
-            near,
-            failure_probability(ages.take(near), self.period, predictions.take(near), deviations.take(near)),
+            near, failure_probability(ages.take(near), self.period, predictions.take(near), deviations.take(near))
         )
         return chances

@@ -6,18 +6,7 @@ import numpy as np
 
 from optmaint.core.result import Result
 from optmaint.core.run import Run
-from optmaint.core.views import (
-    Bars,
-    Chart,
-    Mark,
-    Summary,
-    Surface,
-    listed,
-    number,
-    quantity,
-    rate_unit,
-    saving,
-)
+from optmaint.core.views import Bars, Chart, Mark, Summary, Surface, listed, number, quantity, rate_unit, saving
 from optmaint.problems.condition.instance import ConditionInstance
 from optmaint.problems.condition.monitoring import Monitored
 from optmaint.problems.condition.search import LOWEST, first_surface
@@ -25,9 +14,7 @@ from optmaint.problems.condition.search import LOWEST, first_surface
 
 def summarise(instance: ConditionInstance, result: Result) -> Summary:
     plan, metrics, unit = result.plan or [], result.metrics, rate_unit(instance.currency, instance.time_unit)
-    columns = [
-        key for key in ("component", "failure_probability", "replace", "replacement_age") if key in plan[0]
-    ]
+    columns = [key for key in ("component", "failure_probability", "replace", "replacement_age") if key in plan[0]]
     table = [[row[key] for key in columns] for row in plan] if len(columns) > 1 else []
     if metrics["threshold_1"] is None:
         decision = "Replace each component at its own age, with no monitoring."
@@ -35,17 +22,13 @@ def summarise(instance: ConditionInstance, result: Result) -> Summary:
         decision = "Run everything to failure."
     else:
         first, second = (number(metrics[f"threshold_{level}"], 3) for level in (1, 2))
-        decision = (
-            f"Visit when a failure probability passes {first}, or at a failure; replace all above {second}."
-        )
+        decision = f"Visit when a failure probability passes {first}, or at a failure; replace all above {second}."
     if "replace" in columns:
         due, cost = (
             [row["component"] for row in plan if row["replace"]],
             quantity(metrics["cost_today"], instance.currency),
         )
-        decision = (
-            f"Today, replace {listed(due)}, for {cost}. {decision}" if due else f"No visit today. {decision}"
-        )
+        decision = f"Today, replace {listed(due)}, for {cost}. {decision}" if due else f"No visit today. {decision}"
         table = [
             [line[0], float(f"{line[1]:.3g}"), *line[2:]]
             for line in sorted(table, key=lambda line: (not line[2], -line[1]))
@@ -75,8 +58,6 @@ def charts(instance: ConditionInstance, result: Result) -> list[Chart]:
         chances = {"today": [max(row["failure_probability"], LOWEST) for row in rows]}
         label = "chance of failing before the next inspection"
         drawn.append(
-            Bars(
-                "Today's failure probabilities", label, [row["component"] for row in rows], chances, log=True
-            )
+            Bars("Today's failure probabilities", label, [row["component"] for row in rows], chances, log=True)
         )
     return drawn

@@ -1,6 +1,7 @@
 """The outer searches over thresholds. Each gives the pairs that it estimated, the most precise last."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optmaint.core.result import within
 from optmaint.core.run import Run
@@ -58,7 +59,7 @@ def narrowing_search(plant: Monitored, run: Run, equal_levels: bool = False) -> 
     return surfaces
 
 
-def _promising(plant: Monitored, surface: Surface, margin: float) -> Array:
+def _promising(plant: Monitored, surface: Surface, margin: float) -> NDArray[np.bool_]:
     limit = plant.instance.max_failure_rate
     safe = within(surface.failures, max(np.inf if limit is None else limit, surface.failures.min()))
     return safe & within(surface.cost, surface.cost[safe].min() * (1 + margin))

@@ -37,9 +37,7 @@ def simulate(
         visited = broken | (chances > thresholds[0]).any(axis=0)
         prevented = visited & (chances > thresholds[1]) & ~failed
         totals[0] += (
-            plant.failure @ failed
-            + plant.replacement @ prevented
-            + plant.instance.setup_cost * (visited & ~broken)
+            plant.failure @ failed + plant.replacement @ prevented + plant.instance.setup_cost * (visited & ~broken)
         )
         totals[1] += failed.sum(axis=0)
 

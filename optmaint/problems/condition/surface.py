@@ -33,9 +33,7 @@ class Surface:
     failures: Array
 
 
-def estimate_surface(
-    plant: Monitored, pairs: Array, lives: int, rng: np.random.Generator, run: Run
-) -> Surface:
+def estimate_surface(plant: Monitored, pairs: Array, lives: int, rng: np.random.Generator, run: Run) -> Surface:
     """`lives` is how many to draw in all. Components with the same lifetime share theirs."""
     levels, ranks = np.unique(pairs, return_inverse=True)
     kinds = list(dict.fromkeys(plant.lives.each))
@@ -53,9 +51,7 @@ def estimate_surface(
     # Each component of each replication starts on a stretch of its kind's lives that no other does.
     place = np.array([np.count_nonzero(kind_of[:n] == kind) for n, kind in enumerate(kind_of)])[:, None]
     peers = np.bincount(kind_of)[kind_of, None]
-    starts = pool_first + (place * replications + np.arange(replications)) * pool_size // (
-        peers * replications
-    )
+    starts = pool_first + (place * replications + np.arange(replications)) * pool_size // (peers * replications)
     walk = _Walk(plant, histories, pool_first, pool_size, starts, rng.random(starts.shape), length)
 
     ranks, step = ranks.reshape(pairs.shape), max(1, _CELLS_AT_ONCE // starts.size)

@@ -28,9 +28,7 @@ class Today:
         rows = plant.instance.components
         failed, ages = np.array([not row.working for row in rows]), np.array([row.age or 0.0 for row in rows])
         predictions = np.array([(row.working and row.prediction) or 1.0 for row in rows])
-        chances = failure_probability(
-            ages, plant.period, predictions, plant.instance.prediction_error * predictions
-        )
+        chances = failure_probability(ages, plant.period, predictions, plant.instance.prediction_error * predictions)
         chances[failed] = 1.0
         order = np.lexsort((-np.arange(len(rows)), chances * plant.failure, failed))
         return cls(plant, failed, ages, chances, np.argsort(order) + 1)

@@ -57,9 +57,7 @@ def rates_by_age(plant: Monitored, ages: Array) -> tuple[float, float]:
         failures[n], replacements[n] = failing[at] / lengths[at], (1 - failing[at]) / lengths[at]
     visits = np.prod(1 - failures * plant.period) - np.prod(1 - (failures + replacements) * plant.period)
     cost = (
-        plant.failure @ failures
-        + plant.replacement @ replacements
-        + plant.instance.setup_cost * visits / plant.period
+        plant.failure @ failures + plant.replacement @ replacements + plant.instance.setup_cost * visits / plant.period
     )
     return float(cost), float(failures.sum())
 

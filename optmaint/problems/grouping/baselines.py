@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -21,9 +22,7 @@ def individual(instance: GroupingInstance, run: Run) -> Result:
 
 def run_to_failure(instance: GroupingInstance, run: Run) -> Result:
     rates = rates_of(instance)
-    return result_of(
-        instance, rates, Plan.alone(np.full(len(rates), np.inf)), rates.best_alone(calendar(instance))
-    )
+    return result_of(instance, rates, Plan.alone(np.full(len(rates), np.inf)), rates.best_alone(calendar(instance)))
 
 
 def paper(instance: GroupingInstance, run: Run) -> Result:
@@ -32,7 +31,7 @@ def paper(instance: GroupingInstance, run: Run) -> Result:
     own_best = rates.best_alone(calendar(instance))
     intervals, kept = own_best.copy(), np.flatnonzero(np.isfinite(own_best))
     idle = math.fsum(rates.to_failure[np.isinf(own_best)])
-    steps = [{"cost": idle, "component": None, "from": None, "to": None, "saving": None}]
+    steps: list[dict[str, Any]] = [{"cost": idle, "component": None, "from": None, "to": None, "saving": None}]
     if len(kept):
         candidates, place = np.unique(own_best[kept], return_inverse=True)
         own, shared = np.broadcast_arrays(*rates.take(kept).at(candidates[None]))

@@ -25,9 +25,7 @@ def close_gap(
     room = cutoff - prices.sum()
     slots: list[tuple[int, int | None]] = []
     cost: dict[tuple[Any, int], float] = {}
-    for row, size, members, costs in (
-        _flat_slots(table, prices, room) if table.flat else _slots(table, prices, room)
-    ):
+    for row, size, members, costs in _flat_slots(table, prices, room) if table.flat else _slots(table, prices, room):
         cost |= {(i, len(slots)): value for i, value in zip(members.tolist(), costs.tolist(), strict=True)}
         slots.append((row, size))
         if len(cost) > most_pairs:

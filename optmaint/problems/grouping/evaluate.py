@@ -69,9 +69,7 @@ def result_of(instance: GroupingInstance, rates: Rates, plan: Plan, own_best: Ar
         rates.rows, groups, plan.intervals.tolist(), plan.visits.tolist(), costs.tolist(), strict=True
     ):
         base = {"base_interval": group and visit} if instance.policy == "multiples" else {}
-        rows.append(
-            {"component": row.name, "group": group, "interval": group and interval, **base, "cost_rate": cost}
-        )
+        rows.append({"component": row.name, "group": group, "interval": group and interval, **base, "cost_rate": cost})
     metrics = {
         "groups": len(set(groups) - {None}),
         "individual_cost": alone,
@@ -80,9 +78,7 @@ def result_of(instance: GroupingInstance, rates: Rates, plan: Plan, own_best: Ar
     }
     result = Result("feasible", total, metrics=metrics, plan=rows)
     if instance.policy == "multiples" and len(set(groups) - {None}) > 1:
-        return outside_rules(
-            result, "this plan pays a set-up for each of its groups, which multiples does not"
-        )
+        return outside_rules(result, "this plan pays a set-up for each of its groups, which multiples does not")
     return result
 
 
@@ -101,9 +97,7 @@ def evaluate(instance: GroupingInstance, decisions: Sequence[Decision], run: Run
                 visits[members] = base
     plan = Plan(intervals, visits, labels)
     if len({visit for visit in visits if visit < math.inf}) < len(set(plan.groups) - {None}):
-        notes.append(
-            "some groups have the same interval, and each pays a set-up; drop the group column to share it"
-        )
+        notes.append("some groups have the same interval, and each pays a set-up; drop the group column to share it")
 
     own_best = rates.best_alone(calendar(instance))
     result = result_of(instance, rates, plan, own_best)
@@ -113,9 +107,7 @@ def evaluate(instance: GroupingInstance, decisions: Sequence[Decision], run: Run
         used = np.unique([*intervals, *visits])
         if off := [t for t in used[np.isfinite(used)] if not np.isclose(allowed, t, _SAME, 0).any()]:
             listed = ", ".join(f"{interval:g}" for interval in off[:5])
-            return outside_rules(
-                result, f"priced as given, though these are not among the intervals: {listed}"
-            )
+            return outside_rules(result, f"priced as given, though these are not among the intervals: {listed}")
     return result
 
 

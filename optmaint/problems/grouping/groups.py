@@ -36,7 +36,7 @@ class GroupSearch:
         search, table = self.search, self.table
         floor = np.minimum(table.own.min(axis=0), self.to_failure)
         search.raise_bound(0.0 if self.free else floor.sum())
-        values, members = best_groups(table, self.to_failure, 0.0)
+        values, _ = best_groups(table, self.to_failure, 0.0)
         favourites = np.unique((table.own + table.shared).argmin(axis=0))
         useful = np.flatnonzero(values < 0)
         spread = [
@@ -47,9 +47,7 @@ class GroupSearch:
         rows = np.unique(np.concatenate(spread))
         self._try_path(rows, table.own[rows], table.shared[rows].max(axis=1))
         self.table = (
-            self.table.take(np.union1d(useful, self._places().clip(0)).astype(int))
-            if not self.free
-            else self.table
+            self.table.take(np.union1d(useful, self._places().clip(0)).astype(int)) if not self.free else self.table
         )
 
         ascent, closed = self._ascent(), False
@@ -58,11 +56,7 @@ class GroupSearch:
             ascent.climb(self.table, search.upper, search.run.gap / 8, self.rates.check)
             prices = lowered(self.table, ascent.prices)
             log.debug(
-                "round %d: cost %.9g, prices %.9g, stride %.3g",
-                round_,
-                search.upper,
-                prices.sum(),
-                ascent.stride,
+                "round %d: cost %.9g, prices %.9g, stride %.3g", round_, search.upper, prices.sum(), ascent.stride
             )
             if not self.free:
                 search.raise_bound(prices.sum())

@@ -66,20 +66,12 @@ def search_every_base(search: Search) -> None:
         if not 0 < live.sum() <= _MOST_BASES:
             break
         pruned = min(pruned, bounds[~live].min(initial=math.inf))
-        lefts, left_values, right_values, width = (
-            lefts[live],
-            left_values[live],
-            right_values[live],
-            width / 2,
-        )
+        lefts, left_values, right_values, width = (lefts[live], left_values[live], right_values[live], width / 2)
         values = cost(np.exp(lefts + width))
         if values.min() < least:
             best, least = lefts[values.argmin()] + width, values.min()
         lefts = np.concatenate([lefts, lefts + width])
-        left_values, right_values = (
-            np.concatenate([left_values, values]),
-            np.concatenate([values, right_values]),
-        )
+        left_values, right_values = (np.concatenate([left_values, values]), np.concatenate([values, right_values]))
     around = np.exp(best + np.linspace(-width, width, 9))[None]
     offer(float(zoomed(lambda bases: cost(bases[0])[None], around, rounds=2)[0]))
 
@@ -101,9 +93,7 @@ class _Curve:
         self.best = float(zoomed(lambda times: self._cost(times[0])[None], self.times[None], rounds=3)[0])
         # With a free part, the cost falls all the way to an interval of 0.
         self.least = float(self._cost(np.array([self.best]))[0]) if self.best > self.times[1] else 0.0
-        self.bending = (
-            2 * float(np.diff(costs, 2).max(initial=0)) / math.log(self.times[1] / self.times[0]) ** 2
-        )
+        self.bending = 2 * float(np.diff(costs, 2).max(initial=0)) / math.log(self.times[1] / self.times[0]) ** 2
         self.least_before = np.minimum.accumulate(costs)
         self.least_after = np.minimum.accumulate(costs[::-1])[::-1]
 

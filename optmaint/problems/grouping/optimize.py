@@ -92,9 +92,7 @@ def _merged(rates: Rates, intervals: Array) -> list[Group]:
     for place, interval in enumerate(intervals[kept].tolist()):
         together.setdefault(interval, []).append(place)
     return [
-        Group(
-            interval, tuple(kept[places].tolist()), interval, float(own[places].sum() + shared[places].mean())
-        )
+        Group(interval, tuple(kept[places].tolist()), interval, float(own[places].sum() + shared[places].mean()))
         for interval, places in together.items()
     ]
 

@@ -71,9 +71,7 @@ def charts(instance: GroupingInstance, result: Result) -> list[Chart]:
         return []
     intervals = [interval for _, interval in groups]
     horizon = min(2.2 * max(intervals), _MOST_VISITS * min(intervals))
-    labels = {
-        key: f"group {key[0]}: {len(members)} every {number(key[1], 3)}" for key, members in groups.items()
-    }
+    labels = {key: f"group {key[0]}: {len(members)} every {number(key[1], 3)}" for key, members in groups.items()}
     lanes = {labels[key]: [Span(float(t)) for t in np.arange(key[1], horizon, key[1])] for key in groups}
 
     rates, lines, marks = rates_of(instance), [], []
@@ -88,12 +86,6 @@ def charts(instance: GroupingInstance, result: Result) -> list[Chart]:
     return [
         Timeline("When each group is replaced", time, lanes),
         Curves(
-            "Each group's cost against its interval",
-            f"interval ({time})",
-            f"cost {unit}",
-            lines,
-            marks,
-            True,
-            True,
+            "Each group's cost against its interval", f"interval ({time})", f"cost {unit}", lines, marks, True, True
         ),
     ]

@@ -42,9 +42,7 @@ class Table:
 
     def joined(self, other: "Table") -> "Table":
         """Both tables' intervals, once each and in rising order."""
-        both = Table(
-            *(np.concatenate([getattr(self, k), getattr(other, k)]) for k in ("intervals", "own", "shared"))
-        )
+        both = Table(*(np.concatenate([getattr(self, k), getattr(other, k)]) for k in ("intervals", "own", "shared")))
         return both.take(np.unique(both.intervals, return_index=True)[1])
 
     def setups(self, members: Members) -> Array:

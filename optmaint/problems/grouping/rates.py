@@ -45,7 +45,9 @@ class Rates:
     def at(self, intervals: Array) -> tuple[Array, Array]:
         """`own` and `shared`. `intervals` has a row a component, or one row for all."""
         if len(self) * intervals.shape[1] > MOST_CELLS:
-            cause = f"{len(self):,} components at {intervals.shape[1]:,} intervals pass the limit of {MOST_CELLS:,} pairs"
+            cause = (
+                f"{len(self):,} components at {intervals.shape[1]:,} intervals pass the limit of {MOST_CELLS:,} pairs"
+            )
             raise InputError([Fault(("intervals",), f"{cause}; give a shorter list")])
         failure, part = self.failure[:, None], self.part[:, None]
         self.check()

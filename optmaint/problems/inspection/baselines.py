@@ -17,9 +17,7 @@ from optmaint.reliability.minima import zoomed
 def paper(instance: InspectionInstance, run: Run) -> Result:
     """Each system's interval of least first-cycle failure cost minus replacement cost."""
     machines = machines_of(instance)
-    return as_baseline(
-        Evaluator(instance, machines, run).result([_papers_interval(each) for each in machines])
-    )
+    return as_baseline(Evaluator(instance, machines, run).result([_papers_interval(each) for each in machines]))
 
 
 def run_to_failure(instance: InspectionInstance, run: Run) -> Result:

@@ -68,11 +68,7 @@ class Curve:
         return ratio
 
     def _cost(self, interval: float, failures: float, replacement_cost: float) -> float:
-        return (
-            self.machine.row.inspection_cost / interval
-            + self.machine.row.failure_cost * failures
-            + replacement_cost
-        )
+        return self.machine.row.inspection_cost / interval + self.machine.row.failure_cost * failures + replacement_cost
 
     def _simulate(self, intervals: list[float], batch: int, size: int) -> None:
         rng = generator(self.run, self.stream, self.machine.number, batch)
@@ -80,9 +76,7 @@ class Curve:
         lengths = measured_time(self.machine, np.array(intervals)).tolist()
         for n, interval in enumerate(intervals):
             tally = self._tallies[interval]
-            tally.add(
-                np.array([self._cost(interval, failures[n], replacements[n]), failures[n], replacements[n]])
-            )
+            tally.add(np.array([self._cost(interval, failures[n], replacements[n]), failures[n], replacements[n]]))
             # A run that happens to see no failure must not claim to know that there are none.
             one_failure = 1 / (tally.count * lengths[n])
             error = math.hypot(tally.error[0], self.machine.row.failure_cost * one_failure)

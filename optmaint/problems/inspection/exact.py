@@ -33,9 +33,7 @@ def _mean_life(machine: Machine) -> float:
     edges = np.unique([0.0, *np.quantile(ages, np.linspace(0, 1, 90))])
     nodes, weights = np.polynomial.legendre.leggauss(5)
     times = edges[:-1, None] + np.diff(edges)[:, None] * (nodes + 1) / 2
-    return float(
-        np.diff(edges) @ system_chances(machine, times.ravel())[0].reshape(times.shape) @ weights / 2
-    )
+    return float(np.diff(edges) @ system_chances(machine, times.ravel())[0].reshape(times.shape) @ weights / 2)
 
 
 @lru_cache(maxsize=2**14)

@@ -30,9 +30,4 @@ def generate(size: int, seed: int) -> dict[str, Any]:
             for k in range(1, count + 1)
         ]
     capacity = round(sum(system["inspection_time"] for system in systems) / 28, 3)
-    return {
-        "intervals": _INTERVALS,
-        "inspection_capacity": capacity,
-        "systems": systems,
-        "components": components,
-    }
+    return {"intervals": _INTERVALS, "inspection_capacity": capacity, "systems": systems, "components": components}

@@ -42,7 +42,5 @@ def inspection_model(
     if capacity is not None:
         m.inspection_capacity = pyo.Constraint(expr=at_most(pyo.sum_product(m.workload, m.choose), capacity))
 
-    m.objective = pyo.Objective(
-        expr=m.scale * pyo.sum_product(m.cost_rate, m.choose), doc="cost per unit time"
-    )
+    m.objective = pyo.Objective(expr=m.scale * pyo.sum_product(m.cost_rate, m.choose), doc="cost per unit time")
     return m

@@ -26,9 +26,7 @@ def optimize(instance: InspectionInstance, run: Run) -> Result:
         picks = options.choose(run.gap)
         if picks.picked is None:
             if not (complete and picks.infeasible):
-                return Result(
-                    "no_plan", messages=("the search stopped before it found a plan within the limits",)
-                )
+                return Result("no_plan", messages=("the search stopped before it found a plan within the limits",))
             return Result("infeasible", messages=tuple(_obstacles(options, evaluator)))
         intervals = [options.listed[option][1] for option in picks.picked]
         result = evaluator.result(intervals)
@@ -38,13 +36,10 @@ def optimize(instance: InspectionInstance, run: Run) -> Result:
         banned |= {
             (machine.number, interval)
             for machine, interval, rates in zip(machines, intervals, evaluator.rates(intervals), strict=True)
-            if machine.row.max_failure_rate is not None
-            and not within(rates.failures, machine.row.max_failure_rate)
+            if machine.row.max_failure_rate is not None and not within(rates.failures, machine.row.max_failure_rate)
         }
     result = replace(result, details={"curves": {curve.machine.row.name: _points(curve) for curve in curves}})
-    listed_and_exact = all(
-        machine.in_series and machine.row.intervals != "continuous" for machine in machines
-    )
+    listed_and_exact = all(machine.in_series and machine.row.intervals != "continuous" for machine in machines)
     return certified(result, picks.bound, run.gap) if listed_and_exact and complete else result
 
 
@@ -83,11 +78,7 @@ def _obstacles(options: Options, evaluator: Evaluator) -> list[str]:
         )
     for n, curve in enumerate(options.curves):
         row, reported = curve.machine.row, evaluator.curves[n].rates
-        room = (
-            math.inf
-            if capacity is None or n in options.unserved
-            else capacity - least_load.sum() + least_load[n]
-        )
+        room = math.inf if capacity is None or n in options.unserved else capacity - least_load.sum() + least_load[n]
         rates = [
             reported.get(interval, rates).failures
             for interval, rates in curve.rates.items()

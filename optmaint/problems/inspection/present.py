@@ -17,34 +17,21 @@ _MOST_CURVES = 3
 
 def summarise(instance: InspectionInstance, result: Result) -> Summary:
     plan, metrics = result.plan or [], result.metrics
-    facts = [
-        ("System failures", f"{number(metrics['failure_rate'], 3)} {rate_unit(None, instance.time_unit)}")
-    ]
-    unit, inspected = (
-        rate_unit(instance.currency, instance.time_unit),
-        [row for row in plan if row["interval"]],
-    )
+    facts = [("System failures", f"{number(metrics['failure_rate'], 3)} {rate_unit(None, instance.time_unit)}")]
+    unit, inspected = (rate_unit(instance.currency, instance.time_unit), [row for row in plan if row["interval"]])
     if not inspected:
         return Summary("Never inspect: run to failure.", "Cost rate", unit, facts)
     if not instance.systems:
         parts = ", ".join(
-            f"{part} {number(metrics[f'first_cycle_{part}'], 3)}"
-            for part in ("failure", "replacement", "inspection")
+            f"{part} {number(metrics[f'first_cycle_{part}'], 3)}" for part in ("failure", "replacement", "inspection")
         )
-        facts.append(
-            ("First cycle", f"{quantity(metrics['first_cycle_cost'], instance.currency, 4)} ({parts})")
-        )
+        facts.append(("First cycle", f"{quantity(metrics['first_cycle_cost'], instance.currency, 4)} ({parts})"))
         return Summary(
             f"Inspect every {quantity(plan[0]['interval'], instance.time_unit, 4)}.", "Cost rate", unit, facts
         )
     decision = f"Inspect {len(inspected):,} of {counted(len(plan), 'system')}, each at its own interval."
-    table = [
-        [row["system"], row["interval"], _rough(row["cost_rate"]), _rough(row["failure_rate"])]
-        for row in plan
-    ]
-    return Summary(
-        decision, "Cost rate", unit, facts, ["system", "interval", "cost rate", "failure rate"], table
-    )
+    table = [[row["system"], row["interval"], _rough(row["cost_rate"]), _rough(row["failure_rate"])] for row in plan]
+    return Summary(decision, "Cost rate", unit, facts, ["system", "interval", "cost rate", "failure rate"], table)
 
 
 def _rough(value: float) -> float:
@@ -73,18 +60,11 @@ def _cost_curve(instance: InspectionInstance, machine: Machine, result: Result) 
         Line("total", intervals, [rate.cost for rate in rates], [rate.error or 0 for rate in rates]),
         Line("failures", intervals, [row.failure_cost * rate.failures for rate in rates], style="dashed"),
         Line("replacements", intervals, [rate.replacement_cost for rate in rates], style="dashed"),
-        Line(
-            "inspections",
-            intervals,
-            [row.inspection_cost / interval for interval in intervals],
-            style="dashed",
-        ),
+        Line("inspections", intervals, [row.inspection_cost / interval for interval in intervals], style="dashed"),
     ]
     marks = [Mark("never inspecting", y=curve.rates[math.inf].cost)]
     if chosen["interval"]:
         marks.append(Mark("this plan", chosen["interval"], chosen["cost_rate"]))
     title = "Cost and its parts against the interval" + (f": {row.name}" if instance.systems else "")
     unit = rate_unit(instance.currency, instance.time_unit)
-    return Curves(
-        title, f"interval ({instance.time_unit or 'time'})", f"cost {unit}", lines, marks, log_x=True
-    )
+    return Curves(title, f"interval ({instance.time_unit or 'time'})", f"cost {unit}", lines, marks, log_x=True)

@@ -38,9 +38,7 @@ def first_intervals(machine: Machine, capacity: float | None = None, share: floa
         catching_all = float(machine.delay.quantile(1e-5).min())
         shortest = min(shortest or catching_all, catching_all)
     shortest = max(shortest, 1e-7 * float(machine.life.min()))
-    grid = np.geomspace(
-        shortest, longest, min(60, math.ceil(math.log(longest / shortest) / math.log(1.25)) + 1)
-    )
+    grid = np.geomspace(shortest, longest, min(60, math.ceil(math.log(longest / shortest) / math.log(1.25)) + 1))
     filling = [row.inspection_time / capacity] if capacity and row.inspection_time else []
     return sorted({*(float(f"{t:.4g}") for t in grid), *filling, math.inf})
 
@@ -57,9 +55,7 @@ class Options:
             if (number, interval) not in banned and _safe_enough(curve.machine, rates)
         ]
         self.unserved = sorted(set(range(len(curves))) - {number for number, _, _ in self.listed})
-        self.workload = np.array(
-            [(curves[n].machine.row.inspection_time or 0) / t for n, t, _ in self.listed]
-        )
+        self.workload = np.array([(curves[n].machine.row.inspection_time or 0) / t for n, t, _ in self.listed])
         self.choices = Choices(
             np.array([number for number, _, _ in self.listed], dtype=np.intp),
             np.array([rates.cost for _, _, rates in self.listed]),
@@ -79,11 +75,7 @@ class Options:
             label = rows[number].name, repr(interval) if interval < math.inf else "never"
             table[label] = rates.cost, rates.failures, float(self.workload[option])
         if len(settled):
-            table["", "settled"] = (
-                float(self.choices.loss[settled].sum()),
-                0.0,
-                float(self.workload[settled].sum()),
-            )
+            table["", "settled"] = (float(self.choices.loss[settled].sum()), 0.0, float(self.workload[settled].sum()))
         cost, failures, workload = ({label: row[n] for label, row in table.items()} for n in range(3))
         limits = {row.name: row.max_failure_rate for row in rows if row.max_failure_rate is not None}
         return inspection_model(cost, failures, workload, limits, self.capacity, reference)
@@ -107,17 +99,10 @@ def search(instance: InspectionInstance, machines: list[Machine], run: Run) -> l
     for stage, margin in enumerate(margins):
         if run.should_stop():
             break
-        for done, (curve, contenders) in enumerate(
-            zip(curves, _contenders(curves, capacity, margin), strict=True)
-        ):
+        for done, (curve, contenders) in enumerate(zip(curves, _contenders(curves, capacity, margin), strict=True)):
             run.progress(f"refining, round {stage + 1} of {len(margins)}", done, len(curves))
             if not run.should_stop():
-                _refine(
-                    curve,
-                    contenders,
-                    error * 2 ** max(0, len(_MARGINS) - 1 - stage),
-                    stage < len(margins) - 1,
-                )
+                _refine(curve, contenders, error * 2 ** max(0, len(_MARGINS) - 1 - stage), stage < len(margins) - 1)
     return curves
 
 
@@ -134,10 +119,7 @@ def _contenders(curves: list[Curve], capacity: float | None, margin: float) -> l
     excess[picked] = -1.0
     for option in np.argsort(excess, kind="stable").tolist():
         number, interval, rates = options.listed[option]
-        if (
-            excess[option] <= margin * rates.cost + 2 * (rates.error or 0)
-            and len(found[number]) < _MOST_CONTENDERS
-        ):
+        if excess[option] <= margin * rates.cost + 2 * (rates.error or 0) and len(found[number]) < _MOST_CONTENDERS:
             found[number].append(interval)
     return found
 
@@ -151,11 +133,7 @@ def _refine(curve: Curve, contenders: list[float], error: float, subdivide: bool
             rates = curve.rates[neighbour]
             if limit is not None and abs(rates.failures - limit) < 3 * (rates.failure_error or 0):
                 racing.add(neighbour)
-            if (
-                subdivide
-                and curve.machine.row.intervals == "continuous"
-                and max(interval, neighbour) < math.inf
-            ):
+            if subdivide and curve.machine.row.intervals == "continuous" and max(interval, neighbour) < math.inf:
                 low, high = sorted((interval, neighbour))
                 racing.update(float(f"{t:.5g}") for t in np.geomspace(low, high, 4)[1:-1] if low < high)
     best, batches = contenders[0], max(1, curve.batches(contenders[0]))

@@ -58,9 +58,7 @@ def simulate(machine: Machine, intervals: Array, replications: int, rng: np.rand
         running = now < closes
         if np.count_nonzero(running) <= 0.8 * len(lanes):
             totals[:, lanes] = sums
-            lanes, never, pace, opens, closes = (
-                part[running] for part in (lanes, never, pace, opens, closes)
-            )
+            lanes, never, pace, opens, closes = (part[running] for part in (lanes, never, pace, opens, closes))
             sums, defects, failures, draws.states = (
                 part.compress(running, axis=1) for part in (sums, defects, failures, draws.states)
             )

@@ -33,9 +33,7 @@ class Machine:
     @cached_property
     def in_parallel(self) -> bool:
         module = self.module
-        return (
-            isinstance(module, Vote) and module.needed == 1 and all(isinstance(p, int) for p in module.parts)
-        )
+        return isinstance(module, Vote) and module.needed == 1 and all(isinstance(p, int) for p in module.parts)
 
     @cached_property
     def kinds(self) -> Counter[tuple[Lifetime, Lifetime, float]]:

@@ -4,6 +4,7 @@ import math
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optmaint.errors import InputError
 from optmaint.problems.risk.instance import RiskInstance
@@ -55,24 +56,17 @@ class Elements:
     @cached_property
     def values(self) -> list[Values]:
         costs = zip(self.lives.each, self.failure.tolist(), self.replacement.tolist(), strict=True)
-        return [
-            element_values(life, self.period, failure, replacement) for life, failure, replacement in costs
-        ]
+        return [element_values(life, self.period, failure, replacement) for life, failure, replacement in costs]
 
     @cached_property
     def bound(self) -> float:
         return math.fsum(values.rate for values in self.values)
 
     @cached_property
-    def _burdens(self) -> tuple[Array, Array, Array, Array]:
+    def _burdens(self) -> tuple[Array, NDArray[np.intp], Array, Array]:
         sizes = np.array([[len(values.burden)] for values in self.values])
         table = np.concatenate([*(values.burden for values in self.values), [0.0]])
-        return (
-            table,
-            np.cumsum(sizes, axis=0) - sizes,
-            sizes - 1.0,
-            np.array([[1 / v.step] for v in self.values]),
-        )
+        return (table, np.cumsum(sizes, axis=0) - sizes, sizes - 1.0, np.array([[1 / v.step] for v in self.values]))
 
     def net_costs(self, ages: Array) -> Array:
         """Each replacement's cost, less the future cost that it saves: negative where it pays."""
@@ -85,10 +79,5 @@ class Elements:
     @cached_property
     def replacement_ages(self) -> Array:
         """The age from which each is replaced when there is no limit."""
-        due = [
-            np.flatnonzero(values.burden > cost)
-            for values, cost in zip(self.values, self.replacement, strict=True)
-        ]
-        return np.array(
-            [ages[0] * v.step if len(ages) else np.inf for ages, v in zip(due, self.values, strict=True)]
-        )
+        due = [np.flatnonzero(values.burden > cost) for values, cost in zip(self.values, self.replacement, strict=True)]
+        return np.array([ages[0] * v.step if len(ages) else np.inf for ages, v in zip(due, self.values, strict=True)])

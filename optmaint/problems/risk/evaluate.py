@@ -61,10 +61,7 @@ def out_of_reach(elements: Elements, limit: float | None) -> str | None:
 def result_of(elements: Elements, rule: Rule, limit: float | None, today: Flags, run: Run) -> Result:
     instance = elements.instance
     failures, replacements, error = _long_run(elements, rule, limit, run)
-    failure_cost, replacement_cost = (
-        float(elements.failure @ failures),
-        float(elements.replacement @ replacements),
-    )
+    failure_cost, replacement_cost = (float(elements.failure @ failures), float(elements.replacement @ replacements))
     objective, horizon = failure_cost + replacement_cost, instance.horizon or 1.0
     hazards = elements.hazards(elements.today)[:, 0]
     before, after = float(hazards.sum()), float(np.where(today, elements.when_new[:, 0], hazards).sum())
@@ -91,9 +88,7 @@ def result_of(elements: Elements, rule: Rule, limit: float | None, today: Flags,
             "replace": bool(today[n]),
             "failures": float(failures[n] * horizon),
             "replacements": float(replacements[n] * horizon),
-            "cost": float(
-                (elements.failure[n] * failures[n] + elements.replacement[n] * replacements[n]) * horizon
-            ),
+            "cost": float((elements.failure[n] * failures[n] + elements.replacement[n] * replacements[n]) * horizon),
             "failure_share": float(shares[n]),
             "rule": rule,
             "risk_limit": limit,
@@ -104,17 +99,11 @@ def result_of(elements: Elements, rule: Rule, limit: float | None, today: Flags,
     bound = elements.bound if error is not None else min(elements.bound, objective)
     result = Result("feasible", objective, bound, relative_gap(objective, bound), error, metrics, rows)
     if error is not None:
-        result = replace(
-            result, status="estimated", messages=precision_notes(objective, error) + warm_up(elements)[1]
-        )
-    return judged(
-        replace(result, limits=_limits(elements, rule, limit, after, objective - 3 * (error or 0) > bound))
-    )
+        result = replace(result, status="estimated", messages=precision_notes(objective, error) + warm_up(elements)[1])
+    return judged(replace(result, limits=_limits(elements, rule, limit, after, objective - 3 * (error or 0) > bound)))
 
 
-def _limits(
-    elements: Elements, rule: Rule, limit: float | None, today: float, costly: bool
-) -> tuple[Limit, ...]:
+def _limits(elements: Elements, rule: Rule, limit: float | None, today: float, costly: bool) -> tuple[Limit, ...]:
     """The instance's limit, held against the most risk that today's decision or a later one can leave."""
     allowed = elements.instance.risk_limit
     if allowed is None:
@@ -128,9 +117,7 @@ def _limits(
     return (Limit("risk_limit", allowed, value, holds, most < math.inf and (costly or rule != "optimize")),)
 
 
-def _long_run(
-    elements: Elements, rule: Rule, limit: float | None, run: Run
-) -> tuple[Array, Array, float | None]:
+def _long_run(elements: Elements, rule: Rule, limit: float | None, run: Run) -> tuple[Array, Array, float | None]:
     """Each element's failures and replacements per unit time, and the standard error of their cost."""
     most = elements.most_hazard(limit)
     if rule == "run_to_failure" or not elements.wears.any() or (rule != "optimize" and most == math.inf):
@@ -140,12 +127,8 @@ def _long_run(
     def batch(number: int) -> Array:
         rates = simulate(elements, rule, np.array([most]), replications, generator(run, REPORT, number), run)
         failures, replacements = rates.failures[:, 0], rates.replacements[:, 0]
-        return np.vstack(
-            [elements.failure @ failures + elements.replacement @ replacements, failures, replacements]
-        )
+        return np.vstack([elements.failure @ failures + elements.replacement @ replacements, failures, replacements])
 
-    until_precise(
-        tally, batch, lambda: error_ratio(tally.error[0], TARGET_ERROR * tally.mean[0]), _MOST_BATCHES, run
-    )
+    until_precise(tally, batch, lambda: error_ratio(tally.error[0], TARGET_ERROR * tally.mean[0]), _MOST_BATCHES, run)
     failures, replacements = tally.mean[1:].reshape(2, -1)
     return failures, replacements, float(tally.error[0])

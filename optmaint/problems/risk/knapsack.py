@@ -62,8 +62,8 @@ def _best_changes(penalties: Array, shifts: Array, price: Array, surplus: Array,
         if (better := np.flatnonzero(totals < best[lane])).size:
             better = better[np.argsort(-totals[better])]  # so that each lane's least is written last
             best[lane[better]], winner[lane[better]] = totals[better], new_state[better]
-        pairs = (lane, lane), (paid, new_paid), (surplus, new_surplus), (state, new_state)
-        lane, paid, surplus, state = (np.concatenate(pair) for pair in pairs)
+        lane, state = np.append(lane, lane), np.append(state, new_state)
+        paid, surplus = np.append(paid, new_paid), np.append(surplus, new_surplus)
         if len(lane) > 4 * count and item % 2:
             kept = _undominated(lane, paid + price[lane] * surplus, surplus, rounding[lane])
             lane, paid, surplus, state = lane[kept], paid[kept], surplus[kept], state[kept]

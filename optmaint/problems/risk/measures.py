@@ -35,9 +35,7 @@ class RiskMeasures:
         """Equation 2: for each element, the chance that the system fails within `time`, and through it."""
         times = _times(time)
         bends = self._time_at_hazard(
-            np.concatenate(
-                [np.geomspace(1e-12, 0.05, 250), np.linspace(0.05, 4, 400), np.geomspace(4, 40, 60)]
-            )
+            np.concatenate([np.geomspace(1e-12, 0.05, 250), np.linspace(0.05, 4, 400), np.geomspace(4, 40, 60)])
         )
         edges = np.unique([0.0, *bends, *np.minimum(times, bends[-1])])
         fine = self._shares(np.sort([*edges, *(edges[1:] + edges[:-1]) / 2]))[:, ::2]
@@ -81,9 +79,7 @@ class RiskMeasures:
         hazards = self._hazards(edges)
         steps, total = np.diff(hazards), hazards.sum(axis=0)
         failing = np.exp(-total[:-1]) * -np.expm1(-np.diff(total))
-        return np.pad(
-            np.cumsum(steps * (failing / np.maximum(np.diff(total), 1e-300)), axis=1), ((0, 0), (1, 0))
-        )
+        return np.pad(np.cumsum(steps * (failing / np.maximum(np.diff(total), 1e-300)), axis=1), ((0, 0), (1, 0)))
 
     def _time_at_hazard(self, hazards: Array) -> Array:
         used = self._lives.cumulative_hazard(self._ages)[:, None]

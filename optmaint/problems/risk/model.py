@@ -25,13 +25,9 @@ def diagnosis_model(
     m.replace = pyo.Var(m.ELEMENTS, within=pyo.Binary)
 
     if most_hazard < math.inf:
-        hazard = sum(
-            m.hazard_if_new[i] * m.replace[i] + m.hazard_if_kept[i] * (1 - m.replace[i]) for i in m.ELEMENTS
-        )
+        hazard = sum(m.hazard_if_new[i] * m.replace[i] + m.hazard_if_kept[i] * (1 - m.replace[i]) for i in m.ELEMENTS)
         m.risk_limit = pyo.Constraint(expr=at_most(hazard, most_hazard))
 
     net_cost = sum((m.replacement_cost[i] - m.future_cost[i]) * m.replace[i] for i in m.ELEMENTS)
-    m.objective = pyo.Objective(
-        expr=m.scale * net_cost, doc="today's replacement cost less the future cost it saves"
-    )
+    m.objective = pyo.Objective(expr=m.scale * net_cost, doc="today's replacement cost less the future cost it saves")
     return m

@@ -29,15 +29,13 @@ def summarise(instance: RiskInstance, result: Result) -> Summary:
     )
     limit = "none"
     if metrics["risk_limit"] is not None:
-        chance = (
-            f" (a chance of {number(min(metrics['quantile_order'], 1), 3)})"
-            if metrics["quantile_order"]
-            else ""
-        )
+        chance = f" (a chance of {number(min(metrics['quantile_order'], 1), 3)})" if metrics["quantile_order"] else ""
         limit = quantity(metrics["risk_limit"], money, 4) + chance
     elif "curve" in result.details:
         limit = "none: every limit costs more"
-    spent = f"{number(metrics['failure_cost'], 4)} on failures, {number(metrics['replacement_cost'], 4)} on replacements"
+    spent = (
+        f"{number(metrics['failure_cost'], 4)} on failures, {number(metrics['replacement_cost'], 4)} on replacements"
+    )
     facts = [
         (f"Cost {per}", spent),
         ("Risk limit", limit),
@@ -59,25 +57,14 @@ def summarise(instance: RiskInstance, result: Result) -> Summary:
 
 def charts(instance: RiskInstance, result: Result) -> list[Chart]:
     plan, limit, money = result.plan or [], result.metrics["risk_limit"], instance.currency or "cost"
-    ages = [
-        0.0 if row["replace"] else element.age for row, element in zip(plan, instance.components, strict=True)
-    ]
+    ages = [0.0 if row["replace"] else element.age for row, element in zip(plan, instance.components, strict=True)]
     after = RiskMeasures(instance, ages)
     times = np.linspace(0, max(1.5 * instance.period, float(after.residual_life(0.9))), 80)
     lines = [Line("with no work today", times, RiskMeasures(instance).risk(times), style="dashed")]
     lines.append(Line("after today's work", times, after.risk(times)))
-    marks = [
-        Mark("next diagnosis", x=instance.period),
-        *([] if limit is None else [Mark("risk limit", y=limit)]),
-    ]
+    marks = [Mark("next diagnosis", x=instance.period), *([] if limit is None else [Mark("risk limit", y=limit)])]
     drawn: list[Chart] = [
-        Curves(
-            "Risk over time",
-            f"time from today ({instance.time_unit or 'time'})",
-            f"risk ({money})",
-            lines,
-            marks,
-        )
+        Curves("Risk over time", f"time from today ({instance.time_unit or 'time'})", f"risk ({money})", lines, marks)
     ]
 
     rule = plan[0]["rule"]
@@ -95,13 +82,7 @@ def charts(instance: RiskInstance, result: Result) -> list[Chart]:
             unit = rate_unit(instance.currency, instance.time_unit)
             drawn.append(
                 Curves(
-                    "Cost against the risk limit",
-                    f"risk limit ({money})",
-                    f"cost {unit}",
-                    [line],
-                    marks,
-                    True,
-                    True,
+                    "Cost against the risk limit", f"risk limit ({money})", f"cost {unit}", [line], marks, True, True
                 )
             )
     return drawn

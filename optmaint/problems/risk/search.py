@@ -37,14 +37,10 @@ def cost_curve(elements: Elements, rule: Rule, run: Run) -> dict[float | None, f
     unlimited = elements.bound if rule == "optimize" else float((elements.failure / elements.mean).sum())
     least = float(elements.when_new.sum())
     # Well above what elements of ordinary ages run, a limit does nothing.
-    most = min(
-        30.0, least + 2 * float(elements.relief(elements.hazards(elements.mean[:, None])).clip(0).sum())
-    )
+    most = min(30.0, least + 2 * float(elements.relief(elements.hazards(elements.mean[:, None])).clip(0).sum()))
     curve: dict[float, float] = {}
     if elements.mean_failure_cost and least < most:
-        shortest = max(
-            least * (1 + 1e-3), least + 0.02 * float(elements.when_new[elements.wears].sum()), 1e-6 * most
-        )
+        shortest = max(least * (1 + 1e-3), least + 0.02 * float(elements.when_new[elements.wears].sum()), 1e-6 * most)
         hazards = np.geomspace(min(shortest, most), most, 20 if len(elements) <= _FEW_ELEMENTS else 6)
         # A limit can only hurt the rule that looks ahead, so there its curve is for the eye alone.
         for stage in range(1 if rule == "optimize" else 3):

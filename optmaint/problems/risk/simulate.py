@@ -25,9 +25,7 @@ class Rates(NamedTuple):
 
 
 def warm_up(elements: Elements) -> tuple[int, tuple[str, ...]]:
-    return warm_up_periods(
-        elements.mean, (elements.failure + elements.replacement) / elements.mean, elements.period
-    )
+    return warm_up_periods(elements.mean, (elements.failure + elements.replacement) / elements.mean, elements.period)
 
 
 def simulate(
@@ -65,14 +63,10 @@ def simulate(
         cells = np.flatnonzero(used >= ends)
         while len(cells):
             which = cells // ages.shape[1]
-            since = np.maximum(
-                ages.flat[cells] - lives.of_each("age_at_hazard", which, ends.flat[cells]), 0.0
-            )
+            since = np.maximum(ages.flat[cells] - lives.of_each("age_at_hazard", which, ends.flat[cells]), 0.0)
             hazard, end = lives.of_each("cumulative_hazard", which, since), draws.next(cells)
             ages.flat[cells], used.flat[cells], ends.flat[cells] = since, hazard, end
             failures.flat[cells] += np.minimum(hazard, end)
             cells = cells[hazard >= end]
     totals = (failures, replacements, regret)
-    return Rates(
-        *(total.reshape(*total.shape[:-1], limits, replications) / (measured * period) for total in totals)
-    )
+    return Rates(*(total.reshape(*total.shape[:-1], limits, replications) / (measured * period) for total in totals))

@@ -7,6 +7,7 @@ relative values of that solution tell a decision at one diagnosis what it does t
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -62,11 +63,9 @@ class _Lattice:
         self.early, self.late = self.surviving[:-1] - inside, inside - self.surviving[1:]
         self.count = periods * phases + 1
         self.alive = self.surviving[: self.count]
-        self.tail = (
-            life.mean()[0] - life.restricted_mean(ages[None, self.count - phases : self.count])[0]
-        ) / period
+        self.tail = (life.mean()[0] - life.restricted_mean(ages[None, self.count - phases : self.count])[0]) / period
 
-    def _period(self, start: int | Array, steps: int) -> Array:
+    def _period(self, start: Any, steps: int) -> Array:
         """The chance of failing in the `steps` after age `start`, by the phase at which the new life starts."""
         cells = np.add.outer(start, np.arange(steps))
         chances = np.zeros((*np.shape(start), self.phases + 1))
@@ -102,15 +101,11 @@ class _Lattice:
         # Sums from the far end keep their digits where few survive.
         after = np.vstack([np.cumsum((lines @ unknowns)[::-1], axis=0)[::-1], np.zeros(phases)])
         renewed = unknowns[phases] - unknowns[phases + 1]
-        best_later = np.minimum.accumulate((alive * (self.replacement + renewed) - after)[::-1], axis=0)[
-            ::-1
-        ][1:]
+        best_later = np.minimum.accumulate((alive * (self.replacement + renewed) - after)[::-1], axis=0)[::-1][1:]
         with np.errstate(divide="ignore", invalid="ignore"):
             burden = ((after[:-1] + best_later) / alive[:-1] - renewed).ravel()
         trusted = max(1, int(np.count_nonzero(self.alive[1:] > 1e-9)))
-        return float(unknowns[phases + 1]), np.concatenate(
-            [[0.0], np.nan_to_num(burden[: min(trusted, len(burden))])]
-        )
+        return float(unknowns[phases + 1]), np.concatenate([[0.0], np.nan_to_num(burden[: min(trusted, len(burden))])])
 
     def _evaluate(self, before: Array, alive: Array, stops: Array) -> Array:
         """The unknowns, followed by 1, when a life of each phase is replaced after `stops` more periods."""

@@ -28,9 +28,7 @@ def worst_first(instance: SelectiveInstance, run: Run) -> Result:
 
 
 def greedy_plan(plant: Plant) -> Plan:
-    return _Stepper(
-        plant, lambda loss, gain, share: (-gain / share if share > 0 else -math.inf, -gain)
-    ).plan()
+    return _Stepper(plant, lambda loss, gain, share: (-gain / share if share > 0 else -math.inf, -gain)).plan()
 
 
 class _Stepper:
@@ -45,8 +43,7 @@ class _Stepper:
         self.crews: list[list[int]] = [[] for _ in plant.names]
         self.first, self.cost, self.work = plant.first.tolist(), plant.cost.tolist(), plant.work.tolist()
         self.losses = [
-            plant.losses_after(block, self.levels, [(rows[0], 0)])[0]
-            for block, rows in enumerate(plant.block_rows)
+            plant.losses_after(block, self.levels, [(rows[0], 0)])[0] for block, rows in enumerate(plant.block_rows)
         ]
         hands = 1 if self.own_crew else len(self.loads)
         self.cost_weight = self._weight("budget", plant.cost, 1)
@@ -105,9 +102,7 @@ class _Stepper:
     def _fits(self, row: int, level: int) -> bool:
         cost, work = self._extra(row, level)
         affordable = within(self.spent + cost, self.limits.get("budget", math.inf))
-        return affordable and within(
-            self.loads[self._crew(row)] + work, self.limits.get("break_time", math.inf)
-        )
+        return affordable and within(self.loads[self._crew(row)] + work, self.limits.get("break_time", math.inf))
 
     def _take(self, row: int, level: int) -> None:
         (cost, work), crew = self._extra(row, level), self._crew(row)

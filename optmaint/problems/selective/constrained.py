@@ -12,6 +12,7 @@ from typing import Any
 from optmaint.errors import InputError
 from optmaint.problems.selective.listing import Rules, list_patterns
 from optmaint.problems.selective.model import selective_model
+from optmaint.problems.selective.patterns import Patterns
 from optmaint.problems.selective.search import Search, largest_total, plan_in
 from optmaint.problems.selective.trimming import trimmed
 from optmaint.solver.core_search import solve_checked
@@ -24,8 +25,8 @@ def solve_constrained(search: Search, add_constraints: Constraints) -> Search:
     plant, crews = search.plant, search.plant.instance.crews
     every_row = range(len(plant.names))
 
-    def build(*arguments: Any) -> Any:
-        model = selective_model(*arguments, exposed=every_row)
+    def build(patterns: Patterns, measure: str, limits: dict[str, float], crews: int | str, reference: float) -> Any:
+        model = selective_model(patterns, measure, limits, crews, reference, every_row)
         objective = model.objective
         add_constraints(model)
         if list(model.component_data_objects(pyo.Objective, active=True)) != [objective]:
@@ -45,9 +46,7 @@ def solve_constrained(search: Search, add_constraints: Constraints) -> Search:
 
     # Among the plans as good as this one, take one with the fewest jobs.
     limits = search.limits | {search.measure: search.upper}
-    model = build(
-        patterns, search.measure, limits, crews, min(search.upper, largest_total(patterns, search.measure))
-    )
+    model = build(patterns, search.measure, limits, crews, min(search.upper, largest_total(patterns, search.measure)))
     model.objective.set_value(sum((model.act if plant.instance.components else model.repairs).values()))
     if solve_checked(model, search.run, lambda: plan_in(model, patterns).fits(limits), gap=0.0).found:
         search.best = plan_in(model, patterns)

@@ -65,12 +65,7 @@ def share_out(times: Sequence[float], crews: int, given: Sequence[int | None] | 
 
 
 def _even_out(
-    times: Sequence[float],
-    jobs: list[int],
-    assigned: list[int],
-    fixed: list[float],
-    loads: list[float],
-    least: float,
+    times: Sequence[float], jobs: list[int], assigned: list[int], fixed: list[float], loads: list[float], least: float
 ) -> None:
     rng = np.random.default_rng(0)
     for _ in range(_MOST_ROUNDS):
@@ -114,12 +109,7 @@ def _difference(times: list[float], lead: float) -> tuple[list[bool], float]:
 
 
 def _search(
-    times: Sequence[float],
-    jobs: list[int],
-    assigned: list[int],
-    fixed: list[float],
-    best: float,
-    least: float,
+    times: Sequence[float], jobs: list[int], assigned: list[int], fixed: list[float], best: float, least: float
 ) -> None:
     """Branch and bound over `jobs`, longest first, for a duration below `best`."""
     loads, trial = list(fixed), [0] * len(jobs)

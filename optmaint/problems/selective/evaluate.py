@@ -80,11 +80,7 @@ MEASURE = {"max_reliability": "min_reliability", "min_cost": "budget", "min_time
 
 
 def limits_of(instance: SelectiveInstance) -> dict[str, float]:
-    limits = {
-        "min_reliability": instance._most_loss,
-        "budget": instance.budget,
-        "break_time": instance.break_time,
-    }
+    limits = {"min_reliability": instance._most_loss, "budget": instance.budget, "break_time": instance.break_time}
     return {name: limit for name, limit in limits.items() if limit is not None}
 
 
@@ -128,12 +124,10 @@ def _level(plant: Plant, row: int, decision: Decision) -> int:
     if isinstance(plant, ComponentPlant):
         if decision.repairs:
             raise InputError([Fault(("repairs",), "goes with subsystems; a component takes an action")])
-        names = [action and action.name for action in plant.actions[plant.first[row] : plant.first[row + 1]]]
+        names = plant.action_names[plant.first[row] : plant.first[row + 1]]
         if decision.action not in names:
             advice = nearest(decision.action or "", filter(None, names)) if names[1:] else "it has none"
-            raise InputError(
-                [Fault(("action",), f"{shown(decision.action)} is not one of its actions; {advice}")]
-            )
+            raise InputError([Fault(("action",), f"{shown(decision.action)} is not one of its actions; {advice}")])
         return names.index(decision.action)
     subsystem = plant.instance.subsystems[row]
     if decision.action:
@@ -211,7 +205,7 @@ def _rows(plan: Plan) -> list[dict[str, Any]]:
     starts, crews = schedule(plan), (plan.crews + 1).tolist()
     columns: dict[str, list[Any]] = {"subsystem": plant.names, "repairs": plan.levels.tolist()}
     if isinstance(plant, ComponentPlant):
-        actions = [action and action.name for action in map(plant.actions.__getitem__, entries)]
+        actions = [plant.action_names[entry] for entry in entries]
         columns = {"component": plant.names, "action": actions}
     columns |= {"cost": plant.cost[entries].tolist(), "time": plant.work[entries].tolist()}
 

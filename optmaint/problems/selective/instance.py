@@ -9,17 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Field, PlainValidator, WithJsonSchema
 
 from optmaint.core.instance import Instance
-from optmaint.core.record import (
-    MOST_COUNT,
-    Amount,
-    Count,
-    CountedRow,
-    Name,
-    PlanRow,
-    Positive,
-    Probability,
-    Row,
-)
+from optmaint.core.record import MOST_COUNT, Amount, Count, CountedRow, Name, PlanRow, Positive, Probability, Row
 from optmaint.core.result import Result
 from optmaint.errors import Fault, InputError
 from optmaint.problems.fields import RowWithLifetime, StructureField
@@ -135,9 +125,7 @@ class SelectiveInstance(Instance):
 
     def _table_faults(self) -> Iterator[Fault]:
         if bool(self.subsystems) == bool(self.components):
-            cause = (
-                "cannot be given with components" if self.subsystems else "needs a row, or else components"
-            )
+            cause = "cannot be given with components" if self.subsystems else "needs a row, or else components"
             yield Fault(("subsystems",), cause)
         elif self.subsystems:
             for key in ("actions", "structure", "mission"):

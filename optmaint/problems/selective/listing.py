@@ -129,9 +129,7 @@ class _Lister:
         whole = parts[0]
         for part in parts[1:]:
             old, new = self._pairs(whole, part)
-            columns = (
-                np.hstack([getattr(old, key), getattr(new, key)]) for key in ("entries", "works", "fails")
-            )
+            columns = (np.hstack([getattr(old, key), getattr(new, key)]) for key in ("entries", "works", "fails"))
             whole = self._affordable(_List(*columns))
         self._spend(20.0 * len(whole.entries) * len(tangle.diagram.nodes))
         works, fails = np.empty((2, len(whole.entries), 1))
@@ -144,10 +142,7 @@ class _Lister:
 
     def _pairs(self, left: _List, right: _List) -> tuple[_List, _List]:
         count = len(left.entries) * len(right.entries)
-        if (
-            count * (left.entries.shape[1] + right.entries.shape[1]) > _MOST_CELLS
-            or count > 50 * self.rules.most
-        ):
+        if count * (left.entries.shape[1] + right.entries.shape[1]) > _MOST_CELLS or count > 50 * self.rules.most:
             raise self._refusal()
         self._spend(50.0 * count * left.entries.shape[1])
         lines = np.arange(count)

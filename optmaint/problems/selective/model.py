@@ -109,14 +109,9 @@ def _like_crews(m: Any, patterns: Patterns, crews: int) -> None:
 def _expose_rows(m: Any, patterns: Patterns, exposed: Collection[int]) -> None:
     plant = patterns.plant
     if isinstance(plant, ComponentPlant):
-        labels = [
-            (plant.names[row], action and action.name)
-            for row, action in zip(plant.row_of, plant.actions, strict=True)
-        ]
+        labels = [(plant.names[row], action) for row, action in zip(plant.row_of, plant.action_names, strict=True)]
         done = _sums_by(m, patterns, [labels[entry] for entry in patterns.entries], plant.jobs)
-        offered = [
-            label for label, row in zip(labels, plant.row_of, strict=True) if label[1] and row in exposed
-        ]
+        offered = [label for label, row in zip(labels, plant.row_of, strict=True) if label[1] and row in exposed]
         m.ACTIONS = pyo.Set(dimen=2, initialize=offered)
         m.act = pyo.Var(m.ACTIONS, within=pyo.Binary)
         m.act_follows_pattern = pyo.Constraint(m.ACTIONS, rule=lambda m, *key: m.act[key] == done.get(key, 0))
@@ -124,18 +119,14 @@ def _expose_rows(m: Any, patterns: Patterns, exposed: Collection[int]) -> None:
         done = _sums_by(m, patterns, [plant.names[row] for row in plant.row_of[patterns.entries]], plant.jobs)
         m.SUBSYSTEMS = pyo.Set(initialize=[plant.names[row] for row in sorted(exposed)])
         m.repairs = pyo.Var(m.SUBSYSTEMS, within=pyo.NonNegativeIntegers)
-        m.repairs_follow_pattern = pyo.Constraint(
-            m.SUBSYSTEMS, rule=lambda m, s: m.repairs[s] == done.get(s, 0)
-        )
+        m.repairs_follow_pattern = pyo.Constraint(m.SUBSYSTEMS, rule=lambda m, s: m.repairs[s] == done.get(s, 0))
 
 
 def _sums_by(m: Any, patterns: Patterns, keys: list[Any], amounts: Any) -> dict[Any, Any]:
     """For each key, Σ amount · choose over the patterns' entries that have it."""
     choose = list(m.choose.values())
     terms: dict[Any, list[Any]] = defaultdict(list)
-    for key, pattern, amount in zip(
-        keys, patterns.owner.tolist(), amounts[patterns.entries].tolist(), strict=True
-    ):
+    for key, pattern, amount in zip(keys, patterns.owner.tolist(), amounts[patterns.entries].tolist(), strict=True):
         if amount:
             terms[key].append(amount * choose[pattern])
     return {key: sum(listed) for key, listed in terms.items()}

@@ -37,9 +37,7 @@ def obstacles(plant: Plant, limits: dict[str, float], solve: Solve) -> list[str]
     return [f"no plan gives a working system within {', '.join(limits) or 'the constraints'}"]
 
 
-def _blame(
-    plant: Plant, name: str, limits: dict[str, float], others: tuple[str, ...], solve: Solve
-) -> str | None:
+def _blame(plant: Plant, name: str, limits: dict[str, float], others: tuple[str, ...], solve: Solve) -> str | None:
     try:
         search = solve(name, {other: limits[other] for other in others})
     except TooManyPatternsError:

@@ -24,9 +24,7 @@ class Patterns:
     entries: Indexes
 
     @classmethod
-    def of(
-        cls, plant: Plant, block: Sequence[int], loss: Sequence[float], done: list[list[int]]
-    ) -> "Patterns":
+    def of(cls, plant: Plant, block: Sequence[int], loss: Sequence[float], done: list[list[int]]) -> "Patterns":
         first = np.cumsum([0, *map(len, done)])
         entries = np.array([entry for listed in done for entry in listed], dtype=np.intp)
         return cls(plant, np.array(block, dtype=np.intp), np.array(loss, dtype=float), first, entries)

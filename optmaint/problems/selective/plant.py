@@ -139,6 +139,7 @@ class ComponentPlant(Plant):
         super().__init__(instance, [len(listed) for listed in choices.values()])
 
         self.actions = [action for listed in choices.values() for action in listed]
+        self.action_names = [action.name if action else None for action in self.actions]
         self.names = list(choices)
         self.crew_names = [row.subsystem or row.name for row in rows]
         self.blocks = series_blocks(instance._module)
@@ -170,9 +171,7 @@ class ComponentPlant(Plant):
             ages = np.array([row.age for row in rows]) * factors
             # Rounding must not make an old exponential unit look worse than a new one.
             memoryless = [life.shape == 1 and life.distribution in _MEMORYLESS for life in lives.each]
-            losses[aged] = lives.hazard_ahead(
-                np.where(memoryless, 0.0, ages[aged]), self.instance.mission or 0
-            )
+            losses[aged] = lives.hazard_ahead(np.where(memoryless, 0.0, ages[aged]), self.instance.mission or 0)
         failed = np.array([not row.working for row in rows])
         return np.where(failed & (self.level_of == 0), np.inf, losses)
 
@@ -181,9 +180,7 @@ class ComponentPlant(Plant):
         return log_loss(*np.array([chances(block, works, fails) for block in self.blocks]).T)
 
     def losses_after(self, block: int, levels: Indexes, changes: Sequence[tuple[int, int]]) -> list[float]:
-        entries = {
-            row: np.full(len(changes), self.first[row] + levels[row]) for row in self.block_rows[block]
-        }
+        entries = {row: np.full(len(changes), self.first[row] + levels[row]) for row in self.block_rows[block]}
         for n, (row, level) in enumerate(changes):
             entries[row][n] = self.first[row] + level
 

@@ -12,10 +12,7 @@ def summarise(instance: SelectiveInstance, result: Result) -> Summary:
     metrics, plan = result.metrics, result.plan or []
     name, job = ("subsystem", "repairs") if instance.subsystems else ("component", "action")
     work = [row for row in plan if row[job]]
-    cost, duration = (
-        quantity(metrics["cost"], instance.currency),
-        quantity(metrics["duration"], instance.time_unit),
-    )
+    cost, duration = (quantity(metrics["cost"], instance.currency), quantity(metrics["duration"], instance.time_unit))
     if not work:
         decision = "Do no work in this break."
     elif instance.subsystems:
@@ -45,10 +42,8 @@ def summarise(instance: SelectiveInstance, result: Result) -> Summary:
 def charts(instance: SelectiveInstance, result: Result) -> list[Chart]:
     plant, plan = plant_of(instance), result.plan or []
     if isinstance(plant, ComponentPlant):
-        names = [action and action.name for action in plant.actions]
-        levels = np.array(
-            [names.index(row["action"], plant.first[n]) - plant.first[n] for n, row in enumerate(plan)]
-        )
+        names = plant.action_names
+        levels = np.array([names.index(row["action"], plant.first[n]) - plant.first[n] for n, row in enumerate(plan)])
     else:
         levels = np.array([row["repairs"] for row in plan])
     before, after = (-np.expm1(-plant.block_losses(state)) for state in (plant.idle(), levels))
@@ -67,9 +62,7 @@ def charts(instance: SelectiveInstance, result: Result) -> list[Chart]:
             shared = isinstance(row["start"], str)
             jobs = list(zip(row["crew"].split(), row["start"].split(), strict=True)) if shared else []
             for crew, start in jobs or [(row["crew"], row["start"])]:
-                lanes.setdefault(f"crew {crew}", []).append(
-                    Span(float(start), row["time"] / max(len(jobs), 1), name)
-                )
+                lanes.setdefault(f"crew {crew}", []).append(Span(float(start), row["time"] / max(len(jobs), 1), name))
     if not lanes:
         return [reliability]
     marks = [] if instance.break_time is None else [Mark("end of the break", x=instance.break_time)]

@@ -89,9 +89,7 @@ class Search:
             return selective_model(patterns.core(doubtful, settled), measure, pooled, 1, reference)
 
         picks: Picks = solve_choices(_choices(patterns, measure, pooled), build, self.run, gap)
-        return None if picks.picked is None else Plan.of(
-            self.plant, patterns.levels(picks.picked)
-        ), picks.bound
+        return None if picks.picked is None else Plan.of(self.plant, patterns.levels(picks.picked)), picks.bound
 
     def _best_relaxed(self, patterns: Patterns) -> None:
         pooled = self._pooled(self.limits)

@@ -33,9 +33,7 @@ def trimmed(plan: Plan, measure: str, limits: dict[str, float], untouched: Colle
                 block, fewer = plant.block_of[row], int(plant.step_down(levels[row]))
                 (after,) = plant.losses_after(block, levels, [(row, fewer)])
                 total = loss - losses[block] + after
-                if after > 1e6 or not (
-                    total <= most if measure == "min_reliability" else within(total, most)
-                ):
+                if after > 1e6 or not (total <= most if measure == "min_reliability" else within(total, most)):
                     break
                 levels[row], loss, losses[block], changed = fewer, total, after, True
     if (levels == plan.levels).all():

@@ -26,9 +26,7 @@ few = settings(max_examples=max(5, settings().max_examples // 12))
 def today(*rows, **keys):
     rows = [{"name": f"b{n}", "shape": 1.8, "scale": 300, **row} for n, row in enumerate(rows)]
     costs = {"period": 20, "setup_cost": 3000, "failure_cost": 16000, "replacement_cost": 1800}
-    return ConditionInstance(
-        **costs | {"prediction_error": 0.1429, "thresholds": PAPERS, "components": rows} | keys
-    )
+    return ConditionInstance(**costs | {"prediction_error": 0.1429, "thresholds": PAPERS, "components": rows} | keys)
 
 
 @pytest.mark.parametrize("age", [100, 700, 990, 1300, 5000, 90_000])
@@ -62,23 +60,14 @@ def test_each_baseline_shows_what_monitoring_and_sharing_are_worth():
 
 
 @few
-@given(
-    seeds,
-    st.sampled_from(["prediction", "true_life"]),
-    st.sampled_from([(0.1, 1e-3), (0.4, 0.4), (0.02, 1e-9)]),
-)
+@given(seeds, st.sampled_from(["prediction", "true_life"]), st.sampled_from([(0.1, 1e-3), (0.4, 0.4), (0.02, 1e-9)]))
 def test_both_fast_simulators_agree_with_a_literal_one(seed, spread, pair):
-    data, rng = (
-        PROBLEMS["condition"].generate(3, seed) | {"spread": spread, "period": 50},
-        random.Random(seed),
-    )
+    data, rng = (PROBLEMS["condition"].generate(3, seed) | {"spread": spread, "period": 50}, random.Random(seed))
     mean, error = literal.mean_and_error([literal.condition_cost(data, pair, 6000, rng) for _ in range(12)])
     instance = optmaint.load(data, {"thresholds": list(pair)})
     result = optmaint.solve(instance)
     assert abs(result.objective - mean) < 4.5 * math.hypot(error, result.std_error)
-    surface = estimate_surface(
-        Monitored(instance), np.array([pair]), 60_000, np.random.default_rng(seed), Run()
-    )
+    surface = estimate_surface(Monitored(instance), np.array([pair]), 60_000, np.random.default_rng(seed), Run())
     assert surface.cost[0] == pytest.approx(result.objective, rel=0.025)
 
 
@@ -89,9 +78,7 @@ def test_the_stated_error_matches_the_spread_over_seeds():
         (lambda run: run.objective, lambda run: run.std_error),
         (lambda run: run.metrics["failure_rate"], lambda run: run.metrics["failure_rate_std_error"]),
     ):
-        assert (
-            0.7 < np.std([value(run) for run in runs], ddof=1) / np.mean([error(run) for run in runs]) < 1.35
-        )
+        assert 0.7 < np.std([value(run) for run in runs], ddof=1) / np.mean([error(run) for run in runs]) < 1.35
 
 
 def test_replacement_by_age_is_what_a_simulation_pays():
@@ -144,9 +131,7 @@ def test_limits_hold_or_are_named_with_the_best_within_reach():
     assert "max_failure_rate = 0:" in optmaint.solve(instance.replace(max_failure_rate=0)).messages[0]
 
 
-URGENT, WORN, YOUNG = (
-    {"age": age, "predicted_life": life} for age, life in ((600, 610), (700, 1000), (100, 1200))
-)
+URGENT, WORN, YOUNG = ({"age": age, "predicted_life": life} for age, life in ((600, 610), (700, 1000), (100, 1200)))
 
 
 @pytest.mark.parametrize(
@@ -162,10 +147,7 @@ URGENT, WORN, YOUNG = (
 )
 def test_todays_work_order_from_the_model_and_from_the_rules(rows, keys, replaced, cost):
     instance = today(*rows, **keys)
-    for result in (
-        optmaint.solve(instance),
-        optmaint.evaluate(instance, [{"component": "b0", "replace": None}]),
-    ):
+    for result in (optmaint.solve(instance), optmaint.evaluate(instance, [{"component": "b0", "replace": None}])):
         assert ([row["replace"] for row in result.plan], result.metrics["cost_today"]) == (replaced, cost)
 
 

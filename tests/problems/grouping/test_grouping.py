@@ -18,9 +18,7 @@ def test_the_papers_search_takes_the_steps_of_table_2():
     steps = result.details["steps"]
     assert [round(step["cost"], 3) for step in steps] == [0.117, 0.093, 0.083, 0.073]
     assert [step["component"] for step in steps[1:]] == ["e2", "e4", "e5"]
-    assert [round(step["saving"], 4) for step in steps[1:]] == pytest.approx(
-        [0.0062, 0.0048, 0.0053], abs=1.1e-4
-    )
+    assert [round(step["saving"], 4) for step in steps[1:]] == pytest.approx([0.0062, 0.0048, 0.0053], abs=1.1e-4)
     assert [round(row["interval"]) for row in result.plan] == [28, 28, 84, 84, 84]
 
 
@@ -85,9 +83,7 @@ def test_under_multiples_the_base_of_a_users_plan_is_worked_out():
     multiples = optmaint.evaluate(instance.replace(policy="multiples"), plan)
     assert multiples.plan[0]["base_interval"] == 15
     difference = 1 / 15 - (1 / 30 + 1 / 45 + 1 / 90)
-    assert multiples.objective - optmaint.evaluate(instance, plan).objective == pytest.approx(
-        difference, abs=1e-12
-    )
+    assert multiples.objective - optmaint.evaluate(instance, plan).objective == pytest.approx(difference, abs=1e-12)
 
 
 def test_a_time_limit_returns_a_plan_and_a_valid_bound():
@@ -99,17 +95,14 @@ def test_a_time_limit_returns_a_plan_and_a_valid_bound():
 
 @pytest.mark.parametrize("policy", ["groups", "multiples"])
 def test_without_a_setup_cost_each_keeps_its_own_interval(policy):
-    instance = example(
-        "grouping-paper", cost_model="block", intervals="continuous", setup_cost=0, part_cost=1
-    )
+    instance = example("grouping-paper", cost_model="block", intervals="continuous", setup_cost=0, part_cost=1)
     result = optmaint.solve(instance.replace(policy=policy))
     assert result.status == "optimal"
     assert result.objective == pytest.approx(optmaint.solve(instance, "individual").objective, rel=1e-6)
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
-    [({"policy": "multiples"}, "needs cost_model: block"), ({"setup_cost": 0}, "none is best")],
+    ("changes", "words"), [({"policy": "multiples"}, "needs cost_model: block"), ({"setup_cost": 0}, "none is best")]
 )
 def test_instances_with_no_meaning_are_refused(changes, words):
     with pytest.raises(InputError, match=words):

@@ -122,13 +122,9 @@ def test_a_change_of_units_changes_no_cost(kind, seed, time, money, free):
     data = draw(seed, kind, "continuous" if free else None)
     before = optmaint.solve(optmaint.load(data))
     for row in data["components"]:
-        row |= {"scale": row["scale"] * time} | {
-            key: row[key] * money for key in ("failure_cost", "part_cost")
-        }
+        row |= {"scale": row["scale"] * time} | {key: row[key] * money for key in ("failure_cost", "part_cost")}
     intervals = "continuous" if free else [interval * time for interval in data["intervals"]]
-    after = optmaint.solve(
-        optmaint.load(data | {"setup_cost": data["setup_cost"] * money, "intervals": intervals})
-    )
+    after = optmaint.solve(optmaint.load(data | {"setup_cost": data["setup_cost"] * money, "intervals": intervals}))
     assert after.objective * time / money == pytest.approx(before.objective, rel=3e-6)
 
 
@@ -138,9 +134,7 @@ def test_a_change_of_units_changes_no_cost(kind, seed, time, money, free):
 def test_no_baseline_beats_the_optimum_and_evaluate_and_the_model_agree(kind, seed, intervals):
     instance = optmaint.load(draw(seed, kind, intervals))
     best = optmaint.solve(instance)
-    assert solve_model(optmaint.build_model(instance), Run()).objective == pytest.approx(
-        best.objective, rel=2e-6
-    )
+    assert solve_model(optmaint.build_model(instance), Run()).objective == pytest.approx(best.objective, rel=2e-6)
     for method in ("optimize", "paper", "individual", "run_to_failure"):
         result = optmaint.solve(instance, method)
         assert result.details.get("outside_rules") or result.objective >= best.objective * (1 - 2e-6)

@@ -37,10 +37,7 @@ def at(instance, interval):
 
 @pytest.mark.parametrize(("needed", "interval"), [(1, 81), (2, 64), (3, 35)])
 def test_the_papers_rule_gives_the_intervals_of_its_figure_5(needed, interval):
-    assert (
-        round(optmaint.solve(example("inspection-paper", needed=needed), "paper").plan[0]["interval"])
-        == interval
-    )
+    assert round(optmaint.solve(example("inspection-paper", needed=needed), "paper").plan[0]["interval"]) == interval
 
 
 def test_the_long_run_optimum_is_far_cheaper_than_the_papers_interval():
@@ -60,9 +57,7 @@ def test_the_time_to_failure_is_the_convolution(defect, delay, time):
         inspection_cost=1, failure_cost=1, defect_shape=defect, delay_shape=delay, components=[row]
     )
     u, h = stats.weibull_min(defect, scale=75), stats.weibull_min(delay, scale=35)
-    exact = integrate.quad(lambda x: u.pdf(x) * h.cdf(time - x), 0, time, epsabs=0, epsrel=1e-10, limit=300)[
-        0
-    ]
+    exact = integrate.quad(lambda x: u.pdf(x) * h.cdf(time - x), 0, time, epsabs=0, epsrel=1e-10, limit=300)[0]
     assert optmaint.cycle_cost(instance, time).failure_probability == pytest.approx(exact, rel=1e-7, abs=0)
 
 
@@ -88,9 +83,7 @@ def test_exponential_times_give_a_closed_form_for_the_simulator_and_the_exact_ch
     """Each inspection renews a component, which in between is sound or defective: a two-state chain."""
     row = {"name": "c", "count": 2, "replacement_cost": 1, "defect_scale": 50, "delay_scale": 20}
     families = {"defect_distribution": "exponential", "delay_distribution": "exponential"}
-    (machine,) = machines_of(
-        InspectionInstance(inspection_cost=1, failure_cost=1, components=[row], **families)
-    )
+    (machine,) = machines_of(InspectionInstance(inspection_cost=1, failure_cost=1, components=[row], **families))
     a, b = 1 / 50, 1 / 20
     defective = a / (a + b) * -math.expm1(-(a + b) * interval)
     failures = b * (a * interval - defective) / (a + b)
@@ -106,12 +99,8 @@ def test_any_structure_agrees_with_a_literal_event_loop(seed, interval):
     rng = random.Random(seed)
     rows = components(rng, rng.randint(2, 5))
     structure = random_structure(rng, [row["name"] for row in rows])
-    result = at(
-        InspectionInstance(inspection_cost=2, failure_cost=60, structure=structure, components=rows), interval
-    )
-    runs = [
-        literal.inspection_cost(rows, structure, 2, 60, interval or math.inf, 60_000, rng) for _ in range(12)
-    ]
+    result = at(InspectionInstance(inspection_cost=2, failure_cost=60, structure=structure, components=rows), interval)
+    runs = [literal.inspection_cost(rows, structure, 2, 60, interval or math.inf, 60_000, rng) for _ in range(12)]
     mean, error = literal.mean_and_error(runs)
     assert abs(result.objective - mean) < 4.5 * math.hypot(error, result.std_error or 0) + 0.003 * mean
 
@@ -158,25 +147,15 @@ def test_a_fleet_in_series_is_proven_and_agrees_with_enumeration(seed, capacity)
     assert result.objective == pytest.approx(
         min(each.objective for each in priced if each.status == "feasible"), rel=2e-6
     )
-    assert solve_model(optmaint.build_model(instance), Run()).objective == pytest.approx(
-        result.objective, rel=2e-6
-    )
-    assert optmaint.solve(
-        instance.replace(inspection_capacity=2 * capacity)
-    ).objective <= result.objective * (1 + 2e-6)
+    assert solve_model(optmaint.build_model(instance), Run()).objective == pytest.approx(result.objective, rel=2e-6)
+    assert optmaint.solve(instance.replace(inspection_capacity=2 * capacity)).objective <= result.objective * (1 + 2e-6)
 
 
 @pytest.mark.parametrize("needed", [2, 3])
 def test_a_change_of_units_changes_no_plan(needed):
     plain = example("inspection-paper", needed=needed, intervals=[10, 20, 40])
-    row = plain.to_dict()["components"][0] | {
-        "defect_scale": 75e7,
-        "delay_scale": 35e7,
-        "replacement_cost": 5e-4,
-    }
-    scaled = plain.replace(
-        components=[row], intervals=[1e8, 2e8, 4e8], inspection_cost=1e-4, failure_cost=1e-2
-    )
+    row = plain.to_dict()["components"][0] | {"defect_scale": 75e7, "delay_scale": 35e7, "replacement_cost": 5e-4}
+    scaled = plain.replace(components=[row], intervals=[1e8, 2e8, 4e8], inspection_cost=1e-4, failure_cost=1e-2)
     before, after = optmaint.solve(plain), optmaint.solve(scaled)
     assert after.plan[0]["interval"] == before.plan[0]["interval"] * 1e7
     assert after.objective * 1e11 == pytest.approx(before.objective, rel=1e-6)

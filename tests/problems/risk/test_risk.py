@@ -33,10 +33,7 @@ def test_the_papers_table_2():
     assert paper.objective * 1e4 == pytest.approx(4250, rel=0.01)
     assert [row["failures"] for row in paper.plan] == pytest.approx([48, 51, 53], rel=0.2)
     assert sum(row["cost"] for row in paper.plan) == pytest.approx(paper.objective * 1e4)
-    assert (round(paper.metrics["mean_failure_cost"], 1), round(paper.metrics["quantile_order"], 2)) == (
-        16.4,
-        0.24,
-    )
+    assert (round(paper.metrics["mean_failure_cost"], 1), round(paper.metrics["quantile_order"], 2)) == (16.4, 0.24)
     idle = optmaint.solve(example("risk-paper", risk_limit=None), "run_to_failure")
     assert (round(idle.objective * 1e4, -1), idle.std_error) == (6720, None)
     assert [row["failures"] for row in idle.plan] == pytest.approx([75, 110, 223], rel=0.02)
@@ -56,9 +53,7 @@ def test_the_measures_agree_with_quadrature_from_any_ages():
         return math.prod(life.sf(age + time) / life.sf(age) for life, age in zip(lives, ages, strict=True))
 
     def share(n, time):
-        return integrate.quad(
-            lambda x: 3 * (ages[n] + x) ** 2 / lives[n].kwds["scale"] ** 3 * surviving(x), 0, time
-        )[0]
+        return integrate.quad(lambda x: 3 * (ages[n] + x) ** 2 / lives[n].kwds["scale"] ** 3 * surviving(x), 0, time)[0]
 
     shares = np.array([[share(n, time) for time in (10, 200)] for n in range(3)])
     assert measures.failure_shares([10, math.inf]) == pytest.approx(shares, rel=1e-6)
@@ -129,17 +124,13 @@ def test_with_no_limit_the_simulated_cost_is_the_computed_bound(family, shape, s
         "failure_cost": 20,
         "replacement_cost": 3,
     }
-    result = optmaint.evaluate(
-        RiskInstance(period=period, components=[row]), [{"component": "e", "replace": False}]
-    )
+    result = optmaint.evaluate(RiskInstance(period=period, components=[row]), [{"component": "e", "replace": False}])
     assert abs(result.objective - result.bound) < 4 * result.std_error
 
 
 def test_with_very_short_periods_the_bound_is_that_of_age_replacement():
     row = {"name": "e", "shape": 3.3, "scale": 100, "failure_cost": 30}
-    by_age = optmaint.solve(
-        optmaint.GroupingInstance(cost_model="age", setup_cost=1, components=[row]), "individual"
-    )
+    by_age = optmaint.solve(optmaint.GroupingInstance(cost_model="age", setup_cost=1, components=[row]), "individual")
     assert Elements(RiskInstance(period=1e-5, replacement_cost=1, components=[row])).bound == pytest.approx(
         by_age.objective, rel=1e-5
     )
@@ -152,9 +143,7 @@ def test_no_baseline_beats_optimize_and_a_looser_limit_never_hurts(seed, tightne
     best = optmaint.solve(instance)
     rivals = [optmaint.solve(instance, "paper"), optmaint.solve(instance, "cheapest")]
     for rival in [*rivals, optmaint.solve(generated(5, seed, tightness * 0.8))]:
-        assert rival.plan is None or best.objective < rival.objective + 3 * math.hypot(
-            best.std_error, rival.std_error
-        )
+        assert rival.plan is None or best.objective < rival.objective + 3 * math.hypot(best.std_error, rival.std_error)
     assert best.metrics["risk_after"] <= instance.risk_limit * (1 + 1e-9)
     assert optmaint.evaluate(instance, rivals[0]).objective == rivals[0].objective
 
@@ -198,18 +187,12 @@ def test_a_limit_at_the_mean_failure_cost_never_binds():
 
 @pytest.mark.parametrize("method", ["optimize", "paper", "cheapest"])
 def test_elements_that_do_not_wear_out_are_never_replaced(method):
-    rows = [
-        {"name": f"flat{shape}", "shape": shape, "scale": 900, "replacement_cost": 0} for shape in (0.7, 1)
-    ]
+    rows = [{"name": f"flat{shape}", "shape": shape, "scale": 900, "replacement_cost": 0} for shape in (0.7, 1)]
     rows.append({"name": "wearing", "shape": 3, "scale": 50, "replacement_cost": 2})
     plan = optmaint.solve(
         RiskInstance(period=10, risk_limit=1.5, failure_cost=10, age=70, components=rows), method
     ).plan
-    assert [(row["replace"], row["replacements"] > 0) for row in plan] == [
-        (False, False),
-        (False, False),
-        (True, True),
-    ]
+    assert [(row["replace"], row["replacements"] > 0) for row in plan] == [(False, False), (False, False), (True, True)]
 
 
 def test_a_decision_that_leaves_too_much_risk_today_is_named():

@@ -42,9 +42,7 @@ def random_components(rng):
             for factor in rng.sample([0, 0.5, 1], rng.choice([0, 1, 2, 2, 2]))
         ]
     data = {"mission": rng.choice([0.01, 10]), "components": rows, "actions": actions}
-    return _with_limits(
-        rng, data | ({"structure": random_structure(rng, names)} if rng.random() < 0.8 else {})
-    )
+    return _with_limits(rng, data | ({"structure": random_structure(rng, names)} if rng.random() < 0.8 else {}))
 
 
 def _with_limits(rng, data):
@@ -73,9 +71,7 @@ def every_plan(data):
         loss = system(np.array(losses)) if system else sum(losses)
         if data["crews"] == "per_subsystem":
             crews = [row.get("subsystem", row["name"]) for row in rows]
-            duration = max(
-                sum(sum(own) for own, c in zip(jobs, crews, strict=True) if c == crew) for crew in crews
-            )
+            duration = max(sum(sum(own) for own, c in zip(jobs, crews, strict=True) if c == crew) for crew in crews)
         else:
             duration = shortest(tuple(sorted(time for own in jobs for time in own)), data["crews"])
         plans.append((decisions, loss, sum(costs), duration))
@@ -86,9 +82,7 @@ def every_plan(data):
 def shortest(times, crews):
     loads = {(0,) * crews}
     for time in times:
-        loads = {
-            tuple(sorted((*old[:c], old[c] + time, *old[c + 1 :]))) for old in loads for c in range(crews)
-        }
+        loads = {tuple(sorted((*old[:c], old[c] + time, *old[c + 1 :]))) for old in loads for c in range(crews)}
     return min(map(max, loads))
 
 
@@ -135,9 +129,7 @@ def _system(data):
 def allowed(data, plans):
     most = -math.log(data["min_reliability"]) if data.get("min_reliability") else 1e300
     limits = most, data.get("budget", math.inf), data.get("break_time", math.inf)
-    return [
-        plan for plan in plans if all(v <= top * (1 + 1e-9) for v, top in zip(plan[1:], limits, strict=True))
-    ]
+    return [plan for plan in plans if all(v <= top * (1 + 1e-9) for v, top in zip(plan[1:], limits, strict=True))]
 
 
 def score(data, plan):

@@ -106,9 +106,7 @@ def test_a_change_of_units_changes_no_optimum(draw, seed, factor):
     before = optmaint.solve(instance := optmaint.load(data))
     for row in data.get("subsystems") or data["actions"]:
         row["cost"], row["time"] = row["cost"] * factor, row["time"] * factor
-    after = optmaint.solve(
-        optmaint.load(data | {k: data[k] * factor for k in ("budget", "break_time") if k in data})
-    )
+    after = optmaint.solve(optmaint.load(data | {k: data[k] * factor for k in ("budget", "break_time") if k in data}))
     assert after.status == before.status
     if before.plan:
         scale = 1 if data["objective"] == "max_reliability" else factor
