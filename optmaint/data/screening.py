@@ -1,0 +1,61 @@
+"""The criticality index of Bevilacqua and Braglia, as Jodejko's section 2 gives it."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import Field, create_model
+
+from optmaint.core.record import Amount, Row
+from optmaint.core.tables import read_table
+from optmaint.errors import Fault, InputError, shown
+
+WEIGHTS = {
+    "safety": 1.5,
+    "importance": 2.5,
+    "maintenance_cost": 2.0,
+    "failure_frequency": 1.0,
+    "downtime": 1.5,
+    "operating_conditions": 1.0,
+}
+CUTOFFS = (290.0, 395.0)
+# The paper's own wording, as headings.
+ALIASES = {
+    "safety machine": "safety",
+    "machine safety": "safety",
+    "machine importance": "importance",
+    "process importance": "importance",
+    "importance for the process": "importance",
+    "machine importance for the process": "importance",
+    "maintenance costs": "maintenance_cost",
+    "downtime length": "downtime",
+    "operating condition": "operating_conditions",
+}
+
+
+def weights_with(changes: Mapping[str, float] | None) -> dict[str, float]:
+    """The paper's weights with these changed or added. A weight of 0 drops a criterion."""
+    for name, weight in (changes or {}).items():
+        if not isinstance(weight, int | float) or not 0 <= weight < math.inf:
+            raise InputError(f"the weight of {name}: {shown(weight)} must be a number, 0 or more")
+        if not name[:1].isalpha() or name == "name" or hasattr(Row, name):
+            raise InputError(f"{shown(name)} cannot be the name of a criterion")
+    if weights := {name: weight for name, weight in {**WEIGHTS, **(changes or {})}.items() if weight}:
+        return weights
+    raise InputError("every weight is 0")
+
+
+def screened(table: Any, weights: Mapping[str, float], cutoffs: tuple[float, float]) -> list[dict[str, Any]]:
+    if len(cutoffs) != 2 or not 0 <= cutoffs[0] <= cutoffs[1]:
+        raise InputError(f"cutoffs: {shown(cutoffs)} must be two numbers, the preventive one at most the predictive")
+    columns: dict[str, Any] = {name: (Amount, Field()) for name in weights}
+    columns |= {name: (Any, None) for name in WEIGHTS if name not in weights}
+    scores = read_table("scores", table, create_model("Scores", __base__=Row, **columns), {})
+    if scores.faults or not scores.rows:
+        raise InputError(scores.faults or [Fault(("scores",), "has no rows")])
+    rows = []
+    for row in scores.rows:
+        index = float(f"{math.fsum(weight * getattr(row, name) for name, weight in weights.items()):.12g}")
+        policy = "predictive" if index > cutoffs[1] else "preventive" if index >= cutoffs[0] else "corrective"
+        rows.append({"name": row.name, "criticality_index": index, "policy": policy})
+    return rows
