@@ -1,0 +1,99 @@
+"""Benchmarks, sweeps and batches as tables and charts, for the terminal and the report alike."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from optmaint.core.views import Bars, Chart, Curves, Line, Mark
+from optmaint.report.wording import percent
+from optmaint.studies.batch import Outcome
+from optmaint.studies.benchmark import Benchmark
+
+_SHARES = ("excess", "share", "gap", "saving")
+_ROUGH = ("seconds", "std_error")
+_MOST_SWEEP_METRICS = 4
+
+
+class Table(NamedTuple):
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
+def table_of(rows: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> Table:
+    """The columns among `keys` that hold anything, with shares as percentages."""
+    keys = [key for key in keys if any(row.get(key) is not None for row in rows)]
+
+    def shown(key: str, value: Any) -> Any:
+        if isinstance(value, float) and any(word in key for word in _SHARES):
+            return percent(value if abs(value) > 1e-9 else 0.0)
+        return float(f"{value:.2g}") if isinstance(value, float) and key.endswith(_ROUGH) else value
+
+    return Table([key.replace("_", " ") for key in keys], [[shown(key, row.get(key)) for key in keys] for row in rows])
+
+
+def runs_table(benchmark: Benchmark) -> Table:
+    keys = ("instance", "method", "status", "objective", "std_error", "excess", "excess_over_bound", "seconds")
+    return table_of(benchmark.runs, keys)
+
+
+def methods_table(benchmark: Benchmark) -> Table:
+    return table_of(
+        benchmark.methods, [key for key in next(iter(benchmark.methods), ()) if key != "mean_excess_over_bound"]
+    )
+
+
+def bench_charts(benchmark: Benchmark) -> list[Chart]:
+    rows = [row for row in benchmark.methods if row["mean_excess"] is not None]
+    series = {word: [100 * row[f"{word}_excess"] for row in rows] for word in ("worst", "mean")}
+    names = [f"{row['problem']}: {row['method']}" for row in rows]
+    return [Bars("Excess over the best plan", "%", names, series)] if rows else []
+
+
+def sweep_table(rows: Sequence[Mapping[str, Any]]) -> Table:
+    """The swept key, the objective, and the first few metrics that move and do not repeat it."""
+    key, *others = rows[0]
+    metrics = [
+        name
+        for name in others[others.index("std_error") + 1 : -2]
+        if len({row[name] for row in rows} - {None}) > 1 and any(row[name] != row["objective"] for row in rows)
+        if not name.startswith(("log_", "first_cycle")) and not name.endswith("std_error")
+    ]
+    return table_of(rows, [key, "status", "objective", "std_error", *metrics[:_MOST_SWEEP_METRICS]])
+
+
+def sweep_charts(rows: Sequence[Mapping[str, Any]]) -> list[Chart]:
+    key, solved = next(iter(rows[0])), [row for row in rows if row["objective"] is not None]
+    title = f"The objective against {key}"
+    if not solved:
+        return []
+    if not all(isinstance(row[key], int | float) for row in rows):
+        return [
+            Bars(
+                title,
+                "objective",
+                [str(row[key]) for row in solved],
+                {"objective": [row["objective"] for row in solved]},
+            )
+        ]
+    solved.sort(key=lambda row: row[key])
+    x, y, errors = ([row[name] for row in solved] for name in (key, "objective", "std_error"))
+    lost = [row[key] for row in rows if row["objective"] is None]
+    marks = [Mark("" if n else "no plan", x=value) for n, value in enumerate(lost[:40])]
+    return [Curves(title, key, "objective", [Line("", x, y, errors, "points")], marks)]
+
+
+def batch_rows(outcomes: Sequence[Outcome]) -> list[dict[str, Any]]:
+    """A line for each file."""
+    keys = ("problem", "method", "status", "objective", "bound", "gap", "std_error", "seconds")
+    return [
+        {"file": outcome.label, **{key: getattr(outcome.result, key, None) for key in keys}}
+        | (
+            {"message": "; ".join(outcome.result.messages) or None}
+            if outcome.result
+            else {"status": "error", "message": outcome.error}
+        )
+        for outcome in outcomes
+    ]
+
+
+def batch_table(outcomes: Sequence[Outcome]) -> Table:
+    return table_of(batch_rows(outcomes), ("file", "problem", "status", "objective", "std_error", "gap", "seconds"))
