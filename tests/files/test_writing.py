@@ -1,0 +1,64 @@
+import csv
+import json
+
+import openpyxl
+import pytest
+
+import optmaint
+from optmaint.files.writing import replacing
+from tests.support import ROOT, command
+
+NAMES = ["=1+1", "+a", "-b", "@c", "007", "NO", "'=quoted", "Kühler; 1,5"]
+
+
+@pytest.fixture
+def plant(tmp_path):
+    rows = [{"name": name, "units": 2, "failed": 1, "reliability": 0.9, "cost": 1} for name in NAMES]
+    (tmp_path / "plant.json").write_text(json.dumps({"problem": "selective", "subsystems": rows}))
+    return tmp_path / "plant.json"
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "json"])
+def test_awkward_names_come_back_as_they_were(plant, suffix):
+    solved = command("solve", plant, "--json", "--out", plant.with_name(f"plan.{suffix}"))
+    assert command("evaluate", plant, plant.with_name(f"plan.{suffix}"), "--json").json["plan"] == solved.json["plan"]
+
+
+def test_no_name_becomes_a_formula(plant):
+    command("solve", plant, "--out", plant.with_name("plan.xlsx"))
+    cells = openpyxl.load_workbook(plant.with_name("plan.xlsx"))["plan"]["A"][1:]
+    assert [(cell.value, cell.data_type) for cell in cells] == [(name, "s") for name in NAMES]
+    command("solve", plant, "--out", plant.with_name("plan.csv"))
+    rows = list(csv.reader(plant.with_name("plan.csv").read_text("utf-8-sig").splitlines()))
+    assert not any(row[0].startswith(("=", "+", "-", "@")) for row in rows)
+
+
+def test_no_input_is_written_over_by_any_name(tmp_path):
+    table = tmp_path / "parts.csv"
+    table.write_text(before := "name,shape,scale,failure_cost\na,3,100,30\n")
+    (tmp_path / "plant.yaml").write_text("problem: grouping\nsetup_cost: 1\ncomponents: parts.csv\n")
+    (tmp_path / "link.csv").symlink_to(table)
+    for arguments in (["solve"], ["solve", "--set", "bad=1", tmp_path / "plant.yaml"], ["bench"]):
+        for target in (table, tmp_path / "link.csv"):
+            ran = command(*arguments, tmp_path / "plant.yaml", "--out", target)
+            assert (ran.code, table.read_text()) == (2, before)
+            assert "is one of the inputs" in ran.err
+
+
+def test_a_write_that_fails_leaves_the_old_file_and_nothing_else(tmp_path):
+    (path := tmp_path / "plan.csv").write_text("old")
+    with pytest.raises(optmaint.InputError, match="no space"), replacing(path) as scratch:
+        scratch.write_text("half")
+        raise OSError(28, "No space left on device")
+    assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "tests/files/format-1").glob("*.result.json")), ids=lambda path: path.stem
+)
+def test_files_of_format_1_still_open_whole(path):
+    """These files are never to be changed: every later release must read them."""
+    saved = json.loads(path.read_text())
+    assert optmaint.Result.from_dict(saved).to_dict() == saved
+    instance = optmaint.load(path.with_name(path.name.replace(".result.json", ".yaml")))
+    assert optmaint.evaluate(instance, path).objective == pytest.approx(saved["objective"], rel=0.02)
