@@ -84,6 +84,8 @@ class Record(BaseModel):
             yield Fault(path, f"{shown(item['input'])} {context['error']}")
         elif context.get("ge") == SMALLEST:
             yield Fault(path, f"{shown(item['input'])} must be above 0 (at least {SMALLEST:g})")
+        elif kind == "too_short":
+            yield Fault(path, "needs at least one row")
         elif kind in _CAUSES:
             yield Fault(path, f"{shown(item['input'])} {_CAUSES[kind].format(**context)}")
         else:

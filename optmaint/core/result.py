@@ -18,7 +18,7 @@ def within(value: Any, limit: float) -> Any:
 
 @dataclass(frozen=True)
 class Limit:
-    """How a plan stands to one limit. It `binds` if it rules out a step that would improve the plan."""
+    """How a plan stands to one limit. It `binds` if the plan presses against it."""
 
     name: str
     limit: float

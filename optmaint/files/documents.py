@@ -80,6 +80,9 @@ def _parse_json(text: str, path: Path | str) -> Document:
 def parse_yaml(text: str, path: Path | str) -> Document:
     import yaml
 
+    # Text pasted from a web page has no-break spaces where YAML wants plain ones.
+    if "\xa0" in text:
+        text = re.sub(r"(?m)(^|[:,-])[ \xa0]+", lambda spaces: spaces[0].replace("\xa0", " "), text)
     builder = _Builder(path, text)
     try:
         # Events, because the library's own composer recurses without limit on deep nesting.

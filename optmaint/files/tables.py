@@ -210,9 +210,9 @@ def _heading(position: int, heading: Any) -> str:
 def _typed_table(
     grid: Grid, at: int, columns: Mapping[int, str], kinds: Mapping[str, Kind], decimal: str | None
 ) -> FileTable:
-    header, body = grid.lines[at][1], _without_totals(grid, grid.lines[at + 1 :])
-    table = FileTable(grid.label, headings={key: _heading(n, header[n]) for n, key in columns.items()})
     numeric = [n for n, key in columns.items() if kinds[key] in ("number", "fraction")]
+    header, body = grid.lines[at][1], _data_lines(grid, grid.lines[at + 1 :], numeric)
+    table = FileTable(grid.label, headings={key: _heading(n, header[n]) for n, key in columns.items()})
     texts = (cells[n] for _, cells in body for n in numeric if n < len(cells) and isinstance(cells[n], str))
     style = NumberStyle(decimal) if decimal else NumberStyle.shown_by(texts, grid.delimiter != ";")
     in_percent = [key for n, key in columns.items() if "%" in str(header[n]) and kinds[key] == "fraction"]
@@ -237,11 +237,19 @@ def _typed_table(
     return table
 
 
-def _without_totals(grid: Grid, body: Lines) -> Lines:
-    if len(body) > 1:
-        number, cells = body[-1]
-        label = next(cell for cell in cells if not is_blank(cell))
-        if squeezed(label) in _TOTALS:
-            log.warning("%s: row %d is taken for a line of totals, and left out", grid.label, number)
-            return body[:-1]
+def _data_lines(grid: Grid, body: Lines, figures: list[int]) -> Lines:
+    """Without a first line of units, such as [h] or EUR, and a last line of totals."""
+    if len(body) > 1 and _is_units(body[0][1], figures):
+        log.warning("%s: row %d is taken for a line of units, and left out", grid.label, body[0][0])
+        body = body[1:]
+    if len(body) > 1 and squeezed(next(cell for cell in body[-1][1] if not is_blank(cell))) in _TOTALS:
+        log.warning("%s: row %d is taken for a line of totals, and left out", grid.label, body[-1][0])
+        body = body[:-1]
     return body
+
+
+def _is_units(cells: list[Any], figures: list[int]) -> bool:
+    """No digit anywhere, and no name: a row of data with a word in it must not pass for this."""
+    texts = {n: str(cell).strip() for n, cell in enumerate(cells) if not is_blank(cell)}
+    unnamed = all(n in figures or text == "-" or _UNIT.fullmatch(text) for n, text in texts.items())
+    return unnamed and not any(re.search(r"[\d%]", text) for text in texts.values())

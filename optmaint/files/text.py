@@ -20,7 +20,7 @@ _MARKS = (
 )
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)]
 # What other alphabets look like when read as Western European: signs inside words, or runs of accents.
-_GARBLED = re.compile(r"[A-Za-z][¡-¯³¹¼-¿][A-Za-z]|[£¥¯Œœ][a-z]|[a-z][¿¹ŸŒ]|[À-ÿ]{4}")
+_GARBLED = re.compile(r"[A-Za-z][¡-¯³¹¼-¿][A-Za-z]|[£¥¯Œœ][a-z]|[a-z][¿¹ŸŒ]|[^\x00-\x7f]{4}|[ƒ‚‰]")
 
 
 def refusal(place: object, cause: str) -> InputError:
@@ -62,7 +62,11 @@ def _encoding(content: bytes, path: Path) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         content.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        marked = content.decode("utf-8", "replace")
+        if len(re.findall(r"[^\x00-\x7f\ufffd]", marked)) > 3 * marked.count("\ufffd"):
+            place = f"{path}, line {content.count(10, 0, error.start) + 1}"
+            raise refusal(place, "is UTF-8 but for a stray byte here; retype this line, or give the encoding") from None
         page = _code_page(content)
     else:
         return "utf-8"

@@ -135,7 +135,7 @@ def _timeline(axes: Any, chart: Timeline) -> str | None:
     )
     for row, (_, spans) in enumerate(lanes):
         colour, jobs = _COLOURS[row % 6], [span for span in spans if span.length]
-        edge = 0.8 if len(jobs) < 150 else 0
+        edge = 0.8 if len(jobs) < 60 else 0
         axes.broken_barh(
             [(job.start, job.length) for job in jobs],
             (row - 0.35, 0.7),

@@ -55,7 +55,8 @@ def print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]], cut_short
     shown = rows[:MOST_ROWS] if cut_short else rows
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column, figures in zip(columns, wording.figure_columns(shown), strict=True):
-        table.add_column(Text(wording.printable(column)), justify="right" if figures else "left", overflow="fold")
+        side: Any = "right" if figures else "left"
+        table.add_column(Text(wording.printable(column)), justify=side, overflow="fold", max_width=80)
     for row in shown:
         table.add_row(*(Text(wording.cell(value)) for value in row))
     _print(table)

@@ -50,16 +50,20 @@ def workbook(path, **sheets):
         PLAIN.replace(",", "\t").replace("\n", "\r"),
         "sep=|\n" + PLAIN.replace(",", " | "),
         "Asset list, March\n,,,,\n\n" + PLAIN.replace("\nNO", "\n,,,,\nNO") + "Total,,,,1235767.5\n\n",
-        "Name;Reliability (%);WORKING;Shape;Scale [h]\r\nKühler;97,5;ja;;\r\n007;;nein;2,125;1.200\r\nNO;;Y;3,5;1.234.567,5\r\n",
+        "Name;Reliability (%);WORKING;Shape;Scale [h]\r\n"
+        "Kühler;97,5;ja;;\r\n007;;nein;2,125;1.200\r\nNO;;Y;3,5;1.234.567,5\r\n",
         'scale,shape,name,working,reliability\n,,Kühler,Yes,97.5%\n"$1,200",2.125,007,No\n"$1,234,567.50",3.5,NO,1\n',
-        "name;reliability;working;shape;scale\nKühler;0,975;TRUE;;\n007;;0;2,125;1\xa0200 €\nNO;;x;3,5;1 234 567,5 EUR\n",
+        "name;reliability;working;shape;scale\n;-;;-;h\n"
+        "Kühler;0,975;TRUE;;\n007;;0;2,125;1\xa0200 €\nNO;;x;3,5;1 234 567,5 EUR\n",
     ],
 )
 def test_a_table_as_people_save_it_gives_the_clean_instance(load, content, encoding):
     assert load(content, encoding) == EXPECTED
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("Łożysko główne", "cp1250"), ("Подшипник насоса", "cp1251")])
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Łożysko główne", "cp1250"), ("Подшипник насоса", "cp1251"), ("ポンプの軸受", "cp932")]
+)
 def test_another_code_page_is_detected_with_a_warning_or_can_be_given(load, caplog, name, encoding):
     assert load(PLAIN.replace("Kühler", name), encoding).components[0].name == name
     assert encoding in caplog.text
@@ -88,6 +92,7 @@ def test_an_ambiguous_number_is_refused_until_the_decimal_mark_is_given(load):
         ('name,shape,scale\n"a,2,5\nb,2,5\n', "quotation mark left open"),
         ("a,2,5\n", "no row near the top has headings"),
         ("", "is empty"),
+        ("name,shape,scale\n", "needs a row"),
     ],
 )
 def test_a_faulty_table_is_explained_where_the_user_sees_it(load, content, words):

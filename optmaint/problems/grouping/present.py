@@ -23,6 +23,7 @@ from optmaint.core.views import (
 from optmaint.problems.grouping.evaluate import rates_of
 from optmaint.problems.grouping.instance import GroupingInstance
 
+_MOST_NAMES = 100
 _MOST_CURVES = 8
 _MOST_VISITS = 150
 
@@ -39,7 +40,7 @@ def summarise(instance: GroupingInstance, result: Result) -> Summary:
     plan, metrics, unit = result.plan or [], result.metrics, rate_unit(instance.currency, instance.time_unit)
 
     def line(group: Any, interval: Any, members: list[int]) -> list[Any]:
-        names = listed([plan[index]["component"] for index in members], 2)
+        names = listed([plan[index]["component"] for index in members], _MOST_NAMES)
         return [group, interval, len(members), sum(plan[index]["cost_rate"] for index in members), names]
 
     table = [line(*key, members) for key, members in _by_interval(result).items()]
@@ -71,7 +72,9 @@ def charts(instance: GroupingInstance, result: Result) -> list[Chart]:
         return []
     intervals = [interval for _, interval in groups]
     horizon = min(2.2 * max(intervals), _MOST_VISITS * min(intervals))
-    labels = {key: f"group {key[0]}: {len(members)} every {number(key[1], 3)}" for key, members in groups.items()}
+    labels = {
+        key: f"group {key[0]}, every {number(key[1], 3)} (size {len(members)})" for key, members in groups.items()
+    }
     lanes = {labels[key]: [Span(float(t)) for t in np.arange(key[1], horizon, key[1])] for key in groups}
 
     rates, lines, marks = rates_of(instance), [], []
@@ -86,6 +89,12 @@ def charts(instance: GroupingInstance, result: Result) -> list[Chart]:
     return [
         Timeline("When each group is replaced", time, lanes),
         Curves(
-            "Each group's cost against its interval", f"interval ({time})", f"cost {unit}", lines, marks, True, True
+            "The largest groups' costs against their intervals",
+            f"interval ({time})",
+            f"cost {unit}",
+            lines,
+            marks,
+            True,
+            True,
         ),
     ]

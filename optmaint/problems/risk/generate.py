@@ -20,8 +20,8 @@ def generate(size: int, seed: int) -> dict[str, Any]:
         for n in range(1, size + 1)
     ]
     period = 10 if size <= 30 else 5
-    # The hazard of a period at 27% of every scale, which is a little under what the best rule runs.
-    hazard = sum((0.27 + period / row["scale"]) ** row["shape"] - 0.27 ** row["shape"] for row in rows)
+    # The hazard of a period at a fifth of every scale, which is near what the best rule runs.
+    hazard = sum((0.2 + period / row["scale"]) ** row["shape"] - 0.2 ** row["shape"] for row in rows)
     rates = [1 / (row["scale"] * math.gamma(1 + 1 / row["shape"])) for row in rows]
     mean_cost = sum(row["failure_cost"] * rate for row, rate in zip(rows, rates, strict=True)) / sum(rates)
     return {"period": period, "risk_limit": round(-mean_cost * math.expm1(-hazard), 4), "components": rows}

@@ -64,7 +64,13 @@ def charts(instance: RiskInstance, result: Result) -> list[Chart]:
     lines.append(Line("after today's work", times, after.risk(times)))
     marks = [Mark("next diagnosis", x=instance.period), *([] if limit is None else [Mark("risk limit", y=limit)])]
     drawn: list[Chart] = [
-        Curves("Risk over time", f"time from today ({instance.time_unit or 'time'})", f"risk ({money})", lines, marks)
+        Curves(
+            "Risk over time: the expected cost of the first failure",
+            f"time from today ({instance.time_unit or 'time'})",
+            f"risk ({money})",
+            lines,
+            marks,
+        )
     ]
 
     rule = plan[0]["rule"]

@@ -151,15 +151,10 @@ def _crews(instance: SelectiveInstance, written: str | None) -> list[int]:
 def result_of(plan: Plan) -> Result:
     plant, instance, totals = plan.plant, plan.plant.instance, plan.totals
     loss, measure = totals["min_reliability"], MEASURE[instance.objective]
+    binding = _binding(plan, limits_of(instance))
     limits = tuple(
-        Limit(
-            name,
-            getattr(instance, name),
-            as_stated(name, totals[name]),
-            bool(within(totals[name], limit)),
-            _binds(plan, name, limit),
-        )
-        for name, limit in limits_of(instance).items()
+        Limit(name, getattr(instance, name), as_stated(name, totals[name]), within(totals[name], most), name in binding)
+        for name, most in limits_of(instance).items()
     )
     metrics = {
         "reliability": math.exp(-loss),
@@ -176,18 +171,19 @@ def result_of(plan: Plan) -> Result:
     return result
 
 
-def _binds(plan: Plan, name: str, limit: float) -> bool:
-    """Whether a limit rules out some single step: one more useful job, or for reliability, one fewer."""
-    plant = plan.plant
-    if name == "min_reliability":
-        return plant.instance.objective != "max_reliability" and bool(plan.levels.any())
+def _binding(plan: Plan, limits: dict[str, float]) -> set[str]:
+    """The limits that are used up, or that alone rule out one more useful job; and a target that calls for work."""
+    plant, totals = plan.plant, plan.totals
     now = plan.entries[plant.row_of]
-    step = (plant.own_loss < plant.own_loss[now]) & (plant.jobs <= plant.jobs[now] + 1)
-    if name == "budget":
-        return not within(plan.totals[name] + (plant.cost - plant.cost[now])[step], limit).all()
-    per_subsystem = isinstance(plant.instance.crews, str)
-    load = plan.loads[plant.own_crew[plant.row_of]] if per_subsystem else plan.loads.min()
-    return not within((load + plant.work - plant.work[now])[step], limit).all()
+    useful = (plant.own_loss < plant.own_loss[now]) & (plant.jobs <= plant.jobs[now] + 1)
+    load = plan.loads[plant.own_crew[plant.row_of]] if isinstance(plant.instance.crews, str) else plan.loads.min()
+    too_dear = useful & ~within(totals["budget"] + plant.cost - plant.cost[now], limits.get("budget", math.inf))
+    too_long = useful & ~within(load + plant.work - plant.work[now], limits.get("break_time", math.inf))
+    alone = {"budget": (too_dear & ~too_long).any(), "break_time": (too_long & ~too_dear).any()}
+    binding = {name for name, limit in limits.items() if within(limit, totals[name])}
+    if plant.instance.objective != "max_reliability":
+        return binding | ({"min_reliability"} if plan.levels.any() else set())
+    return binding | {name for name in alone if alone[name] or (too_dear.any() and not any(alone.values()))}
 
 
 def schedule(plan: Plan) -> list[float]:

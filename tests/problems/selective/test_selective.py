@@ -34,7 +34,8 @@ def test_the_papers_three_models(name, objective, repairs):
 def test_a_target_out_of_reach_names_each_limit_in_the_way():
     result = optmaint.solve(example("selective-paper", min_reliability=0.95))
     assert result.messages == (
-        "no plan meets min_reliability = 0.95: the greatest reliability within reach under budget and break_time is 0.924826",
+        "no plan meets min_reliability = 0.95: the greatest reliability within reach "
+        "under budget and break_time is 0.924826",
         "no plan meets budget = 680: the least cost within reach under min_reliability and break_time is 795",
     )
 
