@@ -19,6 +19,10 @@ Progress = Callable[[str, int, int], None]
 """Called with a stage's name, the steps done, and the steps in all."""
 
 
+class StoppedError(Exception):
+    """Unwinds a search that has run out of time. It never reaches a user."""
+
+
 @dataclass
 class Run:
     gap: float = DEFAULT_GAP
@@ -52,6 +56,11 @@ class Run:
         if self.stopped is None and self.seconds_left == 0:
             self.stopped = "time_limit"
         return self.stopped is not None
+
+    def check(self) -> None:
+        """For work that is too deep to return from: raises `StoppedError` if it should stop."""
+        if self.should_stop():
+            raise StoppedError
 
     def progress(self, stage: str, done: int, total: int) -> None:
         if self.on_progress is not None:

@@ -14,6 +14,7 @@ import numpy as np
 
 from optmaint.core.result import ROUNDING_GAP, relative_gap
 from optmaint.core.run import Run
+from optmaint.core.steps import common_step, round_up
 from optmaint.solver.choice import Choices, Indexes
 from optmaint.solver.highs import Solution, solve_model
 from optmaint.solver.modelling import pyo
@@ -21,7 +22,9 @@ from optmaint.solver.prices import Prices, price_limits
 
 log = logging.getLogger(__name__)
 
-FIRST_CORE = 100
+FIRST_CORE = 70
+# A core has few rows and very cheap nodes, so restarts, cuts in the tree and strong branching cost more than they save.
+_OPTIONS = {"mip_allow_restart": False, "mip_allow_cut_separation_at_nodes": False, "mip_pscost_minreliable": 0}
 # A bound is believed only if the model was scaled to within this factor of its answer.
 RESCALE_AT = 10.0
 
@@ -63,7 +66,8 @@ def _widen(choices: Choices, build: Build, run: Run, gap: float) -> Picks:
     if prices.bound > 2 * worst + 1e-300:
         return Picks(None, math.inf)
     best = prices.base if choices.fits(prices.base) else None
-    bound, size = max(prices.bound, 0.0), FIRST_CORE
+    step, size = common_step(choices.loss), FIRST_CORE
+    bound = round_up(max(prices.bound, 0.0), step)
     # Ties are shuffled, so that a core of identical items can move either way.
     order = np.lexsort((np.random.default_rng(0).permutation(len(choices.item)), prices.excess))
     order = order[~np.isin(order, prices.base)]
@@ -86,7 +90,7 @@ def _widen(choices: Choices, build: Build, run: Run, gap: float) -> Picks:
             inside = min(max(solution.bound, proven), upper)
             # With a plan in hand, "infeasible" can only be HiGHS's rounding.
             if best is None or solution.status != "infeasible":
-                bound = max(bound, min(inside, outside))
+                bound = max(bound, round_up(min(inside, outside), step))
         if best is not None and relative_gap(upper, bound) <= gap + ROUNDING_GAP:
             return Picks(best, min(bound, upper))
         if run.should_stop() or (well_scaled and outside == math.inf):
@@ -117,7 +121,9 @@ def _solve_core(
         chosen = [variable.value > 0.5 for variable in variables[: len(doubtful)]]
         return np.union1d(doubtful[np.array(chosen, dtype=bool)], settled)
 
-    solution = solve_checked(model, run, lambda: choices.fits(picked()), gap=gap, warm_start=start is not None)
+    solution = solve_checked(
+        model, run, lambda: choices.fits(picked()), _OPTIONS, gap=gap, warm_start=start is not None
+    )
     return solution, picked() if solution.found else None
 
 

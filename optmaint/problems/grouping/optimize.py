@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from optmaint.core.result import Result, certified
-from optmaint.core.run import Run
+from optmaint.core.run import Run, StoppedError
 from optmaint.problems.grouping.evaluate import Plan, calendar, rates_of, result_of
 from optmaint.problems.grouping.groups import GroupSearch
 from optmaint.problems.grouping.instance import GroupingInstance
@@ -19,10 +19,6 @@ from optmaint.reliability.lifetimes import Array
 from optmaint.solver.highs import solve_model
 
 _MOST_LISTED = 300_000
-
-
-class _StoppedError(Exception):
-    """Unwinds a search that has run out of time."""
 
 
 def optimize(instance: GroupingInstance, run: Run) -> Result:
@@ -54,14 +50,10 @@ def build_model(instance: GroupingInstance, run: Run) -> Any:
 
 
 def _search(instance: GroupingInstance, rates: Rates, run: Run) -> tuple[Search, Array | None]:
-    def check() -> None:
-        if run.should_stop():
-            raise _StoppedError
-
     gaining = rates.take(rates.may_gain)
-    gaining.check = check
+    gaining.check = run.check
     search, own_best = Search(gaining, run), None
-    with contextlib.suppress(_StoppedError):
+    with contextlib.suppress(StoppedError):
         alone = gaining.best_alone(calendar(instance))
         own_best = np.full(len(rates), np.inf)
         own_best[rates.may_gain] = alone

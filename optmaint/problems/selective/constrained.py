@@ -33,7 +33,7 @@ def solve_constrained(search: Search, add_constraints: Constraints) -> Search:
             raise InputError("constraints must leave the objective as it is")
         return model
 
-    rules = Rules(search.limits, search.measure, each_job=True)
+    rules = Rules(search.limits, search.measure, each_job=True, check=search.run.check)
     patterns, guarded = list_patterns(plant, rules), set(every_row)
     if patterns.covers_every_block() and plant.instance.components:
         probe = selective_model(patterns, search.measure, search.limits, crews, 1.0, every_row)

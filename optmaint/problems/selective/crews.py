@@ -6,33 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optmaint.core.result import LIMIT_TOLERANCE, within
-from optmaint.reliability.lifetimes import Array
+from optmaint.core.result import within
+from optmaint.core.steps import common_step, round_up
 
 _MOST_NODES = 200_000
 _MOST_SEARCHED_JOBS = 40
 _MOST_ROUNDS = 300
-
-
-def time_step(times: Array) -> float:
-    """The largest decimal step that every time is a multiple of, or 0. Every load is a multiple too."""
-    times = np.unique(times[times > 0])
-    if len(times) <= 1:
-        return float(times.sum())
-    for digits in range(7):
-        unit = 10.0 ** (math.floor(math.log10(times[0])) - digits)
-        steps = times / unit
-        if steps[-1] < 1e11 and np.allclose(steps, np.round(steps), rtol=1e-13, atol=0):
-            return unit * float(np.gcd.reduce(np.round(steps).astype(np.int64)))
-    return 0.0
-
-
-def round_up(time: float, step: float) -> float:
-    return math.ceil(time / step * (1 - LIMIT_TOLERANCE)) * step if step and math.isfinite(time) else time
-
-
-def round_down(time: float, step: float) -> float:
-    return math.floor(time / step * (1 + LIMIT_TOLERANCE)) * step if step else time
 
 
 def share_out(times: Sequence[float], crews: int, given: Sequence[int | None] | None = None) -> list[int]:
@@ -55,7 +34,7 @@ def share_out(times: Sequence[float], crews: int, given: Sequence[int | None] | 
         load, assigned[job] = queue[0]
         heapq.heapreplace(queue, (load + times[job], assigned[job]))
 
-    least = max(round_up(math.fsum(times) / crews, time_step(np.array(times))), *times, *fixed)
+    least = max(round_up(math.fsum(times) / crews, common_step(np.array(times))), *times, *fixed)
     timed = [job for job in free if times[job] > 0]
     loads = [load for load, _ in sorted(queue, key=lambda entry: entry[1])]
     _even_out(times, timed, assigned, fixed, loads, least)

@@ -5,7 +5,7 @@ in the block. Lists are therefore pruned part by part, and the orderings of iden
 collapse to one on the way.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -41,6 +41,7 @@ class Rules:
     each_job: bool = False
     guarded: Collection[int] = ()
     most: int = MOST_PATTERNS
+    check: Callable[[], None] = lambda: None
 
     def counts(self, name: str) -> bool:
         return name in self.limits or name == self.measure
@@ -205,6 +206,7 @@ class _Lister:
         return np.concatenate(kept)
 
     def _spend(self, comparisons: float) -> None:
+        self.rules.check()
         self.comparisons += comparisons
         if self.comparisons > _MOST_COMPARISONS:
             raise self._refusal()

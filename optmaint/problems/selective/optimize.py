@@ -1,5 +1,6 @@
 """The best plan for a break, proven."""
 
+import contextlib
 import math
 from dataclasses import replace
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from optmaint.core.result import Result, relative_gap
-from optmaint.core.run import Run
+from optmaint.core.run import Run, StoppedError
 from optmaint.errors import InputError
 from optmaint.problems.selective.baselines import greedy_plan
 from optmaint.problems.selective.constrained import Constraints, solve_constrained
@@ -22,6 +23,7 @@ from optmaint.problems.selective.trimming import trimmed
 
 # `build_model` lists a block in full up to this many patterns.
 MOST_UNREDUCED = 1_000
+_UNPROVEN = "sharing these jobs among the crews is too hard to prove quickly; with a time limit the search goes on"
 
 
 def optimize(instance: SelectiveInstance, run: Run, constraints: Constraints | None = None) -> Result:
@@ -29,7 +31,9 @@ def optimize(instance: SelectiveInstance, run: Run, constraints: Constraints | N
 
     def solve(measure: str, limits: dict[str, float]) -> Search:
         search = Search(plant, measure, limits, run)
-        return search.solve() if constraints is None else solve_constrained(search, constraints)
+        with contextlib.suppress(StoppedError):
+            search.solve() if constraints is None else solve_constrained(search, constraints)
+        return search
 
     search = solve(measure, limits)
     if search.best is None and search.proven:
@@ -47,6 +51,7 @@ def optimize(instance: SelectiveInstance, run: Run, constraints: Constraints | N
         status="optimal" if search.proven else "feasible",
         bound=as_stated(measure, bound),
         gap=relative_gap(search.upper, bound),
+        messages=() if search.proven or run.stopped else (_UNPROVEN,),
     )
 
 

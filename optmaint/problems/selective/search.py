@@ -9,13 +9,15 @@ model with every crew in it has the last word.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from optmaint.core.result import ROUNDING_GAP, relative_gap, within
 from optmaint.core.run import Run
-from optmaint.problems.selective.crews import round_down, round_up, time_step
+from optmaint.core.steps import common_step, round_down, round_up
+from optmaint.problems.selective.baselines import greedy_plan
 from optmaint.problems.selective.evaluate import Plan
 from optmaint.problems.selective.listing import Rules, TooManyPatternsError, list_patterns
 from optmaint.problems.selective.model import selective_model
@@ -26,7 +28,10 @@ from optmaint.solver.core_search import RESCALE_AT, Picks, solve_checked, solve_
 from optmaint.solver.prices import price_limits
 
 _COLUMNS = {"min_reliability": "loss", "budget": "cost", "break_time": "work"}
-_MOST_SQUEEZES = 6
+_MOST_SQUEEZES = 8
+# Sharing a few long jobs among many crews can take any time to prove. With a plan in hand and no time
+# limit, the model with every crew gets a fixed effort: so many variables, times so many nodes.
+_MOST_VARIABLES, _MOST_EFFORT = 30_000, 3_000_000
 
 
 @dataclass
@@ -54,6 +59,10 @@ class Search:
     def done(self) -> bool:
         return self.proven or self.run.should_stop()
 
+    @cached_property
+    def _time_step(self) -> float:
+        return common_step(self.plant.job_time)
+
     def offer(self, plan: Plan) -> bool:
         """Keep a plan if it is the best so far, and say whether it is within the limits."""
         fits = plan.fits(self.limits)
@@ -62,7 +71,7 @@ class Search:
         return fits
 
     def solve(self) -> "Search":
-        patterns = list_patterns(self.plant, Rules(self.limits, self.measure))
+        patterns = list_patterns(self.plant, Rules(self.limits, self.measure, check=self.run.check))
         if self.measure == "break_time" and self.plant.instance.crews != 1:
             self._shortest_relaxed(patterns)
         else:
@@ -76,7 +85,7 @@ class Search:
         if isinstance(crews, str):
             pooled.pop("break_time", None)
         elif crews > 1 and "break_time" in limits:
-            pooled["break_time"] = crews * round_down(limits["break_time"], time_step(self.plant.job_time))
+            pooled["break_time"] = crews * round_down(limits["break_time"], self._time_step)
         return pooled
 
     def _relaxed(
@@ -94,20 +103,30 @@ class Search:
     def _best_relaxed(self, patterns: Patterns) -> None:
         pooled = self._pooled(self.limits)
         plan, self.bound = self._relaxed(patterns, self.measure, pooled)
-        # If the jobs overrun when shared out, fewer pooled hours give a plan that is nearly as good.
-        for attempt in range(_MOST_SQUEEZES):
-            if plan is None or self.offer(plan) or "break_time" not in pooled or self.run.should_stop():
+        if plan is None or self.offer(plan):
+            return
+        self.offer(greedy_plan(self.plant))
+        if "break_time" not in pooled:
+            return
+        # The jobs overrun when shared out. Fewer pooled hours give a plan that is nearly as good.
+        too_many, enough = float(plan.loads.sum()), None
+        cut = plan.totals["break_time"] - self.limits["break_time"]
+        for _ in range(_MOST_SQUEEZES):
+            if self.done:
                 return
-            overrun = plan.totals["break_time"] - self.limits["break_time"]
-            pooled["break_time"] = max(0.0, float(plan.loads.sum()) - overrun * 2**attempt)
-            plan, _ = self._relaxed(patterns, self.measure, pooled, max(self.run.gap, 1e-4))
+            hours = max(too_many - cut, too_many / 2) if enough is None else (too_many + enough) / 2
+            plan, _ = self._relaxed(patterns, self.measure, pooled | {"break_time": hours}, max(self.run.gap, 1e-4))
+            if plan is None or self.offer(plan):
+                enough = hours
+            else:
+                too_many, cut = hours, 4 * cut
 
     def _shortest_relaxed(self, patterns: Patterns) -> None:
         """No plan is shorter than its longest pattern, nor than its pooled work shared evenly."""
         pooled, crews = self._pooled(self.limits), self.plant.instance.crews
         if not isinstance(crews, str):
             plan, least_work = self._relaxed(patterns, "break_time", pooled)
-            self.bound = round_up(least_work / crews, time_step(self.plant.job_time))
+            self.bound = round_up(least_work / crews, self._time_step)
             if plan is not None:
                 self.offer(plan)
         if self.done:
@@ -138,7 +157,7 @@ class Search:
     def _with_every_crew(self) -> None:
         limits = self.limits if self.best is None else self.limits | {self.measure: self.upper}
         try:
-            patterns = list_patterns(self.plant, Rules(limits, self.measure, each_job=True))
+            patterns = list_patterns(self.plant, Rules(limits, self.measure, each_job=True, check=self.run.check))
         except TooManyPatternsError:
             if self.best is None:
                 raise
@@ -146,9 +165,18 @@ class Search:
         if self.best is not None and self.measure != "break_time" and patterns.covers_every_block():
             prices = price_limits(_choices(patterns, self.measure, self._pooled(self.limits)))
             patterns = patterns.take(np.flatnonzero(within(prices.bound + prices.excess, self.upper)))
-        self.solve_whole(patterns)
+        crews = self.plant.instance.crews
+        size = len(patterns) + (
+            0 if isinstance(crews, str) else crews * len(set(self.plant.job_time[patterns.entries]))
+        )
+        if self.best is None or self.run.time_limit is not None:
+            self.solve_whole(patterns)
+        elif size <= _MOST_VARIABLES:
+            self.solve_whole(patterns, most_nodes=_MOST_EFFORT // max(size, 10))
 
-    def solve_whole(self, patterns: Patterns, build: Callable[..., Any] = selective_model) -> None:
+    def solve_whole(
+        self, patterns: Patterns, build: Callable[..., Any] = selective_model, most_nodes: int = 2**31 - 1
+    ) -> None:
         """Solve the model with every crew in it, again if the answer shows that it was badly scaled."""
         column = "least_duration" if self.measure == "break_time" else _COLUMNS[self.measure]
         while True:
@@ -158,19 +186,19 @@ class Search:
                 return
             reference = min(self.upper, largest_total(patterns, self.measure))
             model = build(patterns, self.measure, self.limits, self.plant.instance.crews, reference)
-            bound = self._solve_once(model, patterns)
+            bound = self._solve_once(model, patterns, most_nodes)
             if self.best is None or self.upper == 0 or reference <= RESCALE_AT * self.upper:
                 if self.measure == "break_time":
-                    bound = round_up(bound, time_step(self.plant.job_time))
+                    bound = round_up(bound, self._time_step)
                 self.bound = max(self.bound, min(bound, self.upper))
                 return
             if self.run.should_stop():
                 return
 
-    def _solve_once(self, model: Any, patterns: Patterns) -> float:
+    def _solve_once(self, model: Any, patterns: Patterns, most_nodes: int) -> float:
         # With a plan in hand, only one that is better by a good part of the gap is of interest.
         cutoff = self.upper * (1 - self.run.gap / 2 if self.run.gap > 1e-7 else 1 + 1e-7)
-        options = {"objective_bound": cutoff * model.scale.value}
+        options = {"objective_bound": cutoff * model.scale.value, "mip_max_nodes": most_nodes}
         solution = solve_checked(model, self.run, lambda: self.offer(plan_in(model, patterns)), options)
         proven = self.upper * (1 - self.run.gap) if solution.status == "optimal" else 0.0
         return min(max(solution.bound, proven), cutoff)
