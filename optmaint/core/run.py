@@ -14,6 +14,7 @@ from typing import Literal
 from optmaint.errors import Fault, InputError, shown
 
 DEFAULT_GAP = 1e-6
+_GRACE_SECONDS = 3.0
 
 Progress = Callable[[str, int, int], None]
 """Called with a stage's name, the steps done, and the steps in all."""
@@ -31,6 +32,7 @@ class Run:
     on_progress: Progress | None = None
     started: float = field(default_factory=time.perf_counter)
     stopped: Literal["time_limit", "interrupt"] | None = None
+    _noticed: float | None = None
 
     def __post_init__(self) -> None:
         faults = []
@@ -56,6 +58,12 @@ class Run:
         if self.stopped is None and self.seconds_left == 0:
             self.stopped = "time_limit"
         return self.stopped is not None
+
+    def overdue(self) -> bool:
+        """Whether it should have stopped a while ago. Pricing the plan that a stopped search found gets that long."""
+        if self.should_stop() and self._noticed is None:
+            self._noticed = self.seconds
+        return self._noticed is not None and self.seconds > self._noticed + _GRACE_SECONDS
 
     def check(self) -> None:
         """For work that is too deep to return from: raises `StoppedError` if it should stop."""

@@ -16,7 +16,7 @@ _WRITTEN = re.compile(
 _PLAIN = re.compile(r"-?\d{1,300}(?:\.\d*)?", re.ASCII)
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SIGNS = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-", "’": "'", "％": "%"})
-_SIGNS |= str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
+_SIGNS |= {ord(wide): plain for wide, plain in zip("０１２３４５６７８９．，－", "0123456789.,-", strict=True)}
 _OTHER = {".": ",", ",": "."}
 
 

@@ -1,7 +1,7 @@
 """What the simulated problems share: streams of draws, and running until the error is small enough."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +17,7 @@ PROMISED_ERROR = 0.005
 TARGET_ERROR = 0.003
 # A simulated rate within this share of its limit is said to bind.
 NEAR_LIMIT = 0.9
+_FADE = 0.3
 _MOST_WARM_UP = 10_000
 
 
@@ -83,10 +84,26 @@ def error_ratio(error: float, wanted: float) -> float:
     return 0.0 if error == 0 else error / wanted if wanted else math.inf
 
 
-def precision_notes(objective: float, error: float) -> tuple[str, ...]:
-    if error <= PROMISED_ERROR * objective:
-        return ()
-    return ("the simulation stopped with a standard error above 0.5%: it ran out of time, or failures are very rare",)
+def precision_notes(objective: float, error: float, run: Run) -> tuple[str, ...]:
+    if run.overdue():
+        return ("the simulation was cut short, so its figure is rough and may be off by more than its standard error",)
+    if error > PROMISED_ERROR * objective:
+        return ("the standard error is above 0.5%: the simulation ran out of time, or failures are very rare",)
+    return ()
+
+
+def period_weights(warm_up: int, length: int, stop: Callable[[], bool]) -> Iterator[float]:
+    """A weight for each period to simulate: 0 while warming up, then fading in and out.
+
+    A policy with few failures is nearly periodic. A window with sharp ends would count part of a cycle
+    more or less, in every replication alike, and bias the figure by more than its standard error.
+    """
+    for step in range(-warm_up, length):
+        if step % 16 == 0 and stop():
+            yield from [1.0] * (32 if step < 32 else 0)
+            return
+        edge = min(step + 0.5, length - step - 0.5) / (_FADE * length)
+        yield math.sin(math.pi / 2 * min(max(edge, 0.0), 1.0)) ** 2
 
 
 def warm_up_periods(means: Array, weights: Array, period: float) -> tuple[int, tuple[str, ...]]:

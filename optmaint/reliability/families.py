@@ -5,6 +5,7 @@ only by the formulas that need it: it takes longer to load than most solves take
 """
 
 import math
+import warnings
 from typing import Any, Protocol
 
 import numpy as np
@@ -126,8 +127,12 @@ class Frozen:
         return np.where(failed < 0.5, -np.log1p(-failed), -self.distribution.logsf(x))
 
     def age_at_hazard(self, shape: Array, hazard: Array) -> Array:
-        early, late = self.distribution.ppf(-np.expm1(-hazard)), self.distribution.isf(np.exp(-hazard))
-        return np.where(hazard < 0.7, early, late)
+        early, ages = hazard < 0.7, np.empty(hazard.shape)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # that a far quantile has lost its last digits
+            ages[early] = self.distribution.ppf(-np.expm1(-hazard[early]))
+            ages[~early] = self.distribution.isf(np.exp(-hazard[~early]))
+        return ages
 
     def hazard(self, shape: Array, x: Array) -> Array:
         total = self.cumulative_hazard(shape, x)

@@ -99,7 +99,7 @@ def long_run(plant: Monitored, policy: Policy, run: Run) -> LongRun:
         return max(ratio, errors()[1] / max(abs(tally.mean[1] - limit) / 3, 0.03 * limit)) if limit else ratio
 
     def batch(number: int) -> Array:
-        return simulate(plant, thresholds, lanes, generator(run, REPORT, number), run)
+        return simulate(plant, thresholds, lanes, generator(run, REPORT, number), run.overdue)
 
     until_precise(tally, batch, shortfall, _MOST_BATCHES, run)
     return LongRun(float(tally.mean[0]), float(tally.mean[1]), *errors())
@@ -144,5 +144,7 @@ def result_of(plant: Monitored, policy: Policy, rates: LongRun, run: Run, replac
     rows = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
     result = Result("feasible", rates.cost, std_error=rates.error, metrics=metrics, plan=rows, limits=tuple(limits))
     if rates.error is not None:
-        result = replace(result, status="estimated", messages=precision_notes(rates.cost, rates.error) + plant.caveats)
+        result = replace(
+            result, status="estimated", messages=precision_notes(rates.cost, rates.error, run) + plant.caveats
+        )
     return judged(result)

@@ -3,16 +3,17 @@
 Memory depends on the number of lanes alone, however long they run.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from optmaint.core.run import Run
 from optmaint.problems.condition.monitoring import Monitored
-from optmaint.problems.simulation import Draws
+from optmaint.problems.simulation import Draws, period_weights
 from optmaint.reliability.lifetimes import Array
 
 
 def simulate(
-    plant: Monitored, thresholds: tuple[float, float], lanes: int, rng: np.random.Generator, run: Run
+    plant: Monitored, thresholds: tuple[float, float], lanes: int, rng: np.random.Generator, stop: Callable[[], bool]
 ) -> Array:
     """The cost and the failures per unit time, in each lane."""
     period, shape = plant.period, (len(plant), lanes)
@@ -21,14 +22,10 @@ def simulate(
     ages = np.floor(plant.lives.steady_ages(rng, lanes) / period)
     reached = plant.lives.cumulative_hazard(ages * period)
     lives = plant.lives.age_at_hazard(reached + draws.next(np.arange(ages.size)).reshape(shape))
-    errors, totals, measured = rng.standard_normal(shape), np.zeros((2, lanes)), 0
+    errors, totals, measured = rng.standard_normal(shape), np.zeros((2, lanes)), 0.0
 
-    for step in range(4 * plant.warm_up):
-        if step == plant.warm_up:
-            totals[:], measured = 0, 0
-        if step % 16 == 15 and run.should_stop() and measured >= 15:
-            break
-        measured += 1
+    for weight in period_weights(plant.warm_up, 4 * plant.warm_up, stop):
+        measured += weight
         ages += 1
         errors = plant.next_errors(errors, rng)
         failed = ages * period >= lives
@@ -36,10 +33,9 @@ def simulate(
         broken = failed.any(axis=0)
         visited = broken | (chances > thresholds[0]).any(axis=0)
         prevented = visited & (chances > thresholds[1]) & ~failed
-        totals[0] += (
-            plant.failure @ failed + plant.replacement @ prevented + plant.instance.setup_cost * (visited & ~broken)
-        )
-        totals[1] += failed.sum(axis=0)
+        parts = plant.failure @ failed + plant.replacement @ prevented
+        totals[0] += weight * (parts + plant.instance.setup_cost * (visited & ~broken))
+        totals[1] += weight * failed.sum(axis=0)
 
         cells = np.flatnonzero(failed | prevented)
         ages.flat[cells], errors.flat[cells] = 0, rng.standard_normal(len(cells))

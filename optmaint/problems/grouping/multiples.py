@@ -92,7 +92,8 @@ class _Curve:
         costs = self._cost(self.times)
         self.best = float(zoomed(lambda times: self._cost(times[0])[None], self.times[None], rounds=3)[0])
         # With a free part, the cost falls all the way to an interval of 0.
-        self.least = float(self._cost(np.array([self.best]))[0]) if self.best > self.times[1] else 0.0
+        falls_to_0 = self.best <= self.times[1] and costs[0] < self.to_failure
+        self.least = 0.0 if falls_to_0 else float(self._cost(np.array([self.best]))[0])
         self.bending = 2 * float(np.diff(costs, 2).max(initial=0)) / math.log(self.times[1] / self.times[0]) ** 2
         self.least_before = np.minimum.accumulate(costs)
         self.least_after = np.minimum.accumulate(costs[::-1])[::-1]

@@ -83,7 +83,9 @@ class Evaluator:
         result = Result("feasible", objective, metrics=metrics, plan=rows, limits=tuple(limits))
         if errors := [rate.error for rate in rates if rate.error is not None]:
             error = math.hypot(*errors)
-            result = replace(result, status="estimated", std_error=error, messages=precision_notes(objective, error))
+            result = replace(
+                result, status="estimated", std_error=error, messages=precision_notes(objective, error, self.run)
+            )
         return judged(result)
 
     def limit_name(self, machine: Machine) -> str:

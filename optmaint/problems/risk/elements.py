@@ -4,12 +4,11 @@ import math
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optmaint.errors import InputError
 from optmaint.problems.risk.instance import RiskInstance
 from optmaint.problems.risk.measures import RiskMeasures
-from optmaint.problems.risk.values import Values, element_values
+from optmaint.problems.risk.values import Outlook
 from optmaint.reliability.lifetimes import Array, Lifetimes
 
 # A failure is certain long before this, and sums of such hazards stay finite.
@@ -19,7 +18,8 @@ CERTAIN = 1e6
 class Elements:
     """Arrays of ages have a row an element and a column a lane."""
 
-    def __init__(self, instance: RiskInstance) -> None:
+    def __init__(self, instance: RiskInstance, hazard_price: float = 0.0) -> None:
+        self.hazard_price = hazard_price
         self.instance, self.period, rows = instance, instance.period, instance.components
         self.names = [row.name for row in rows]
         self.lives = Lifetimes(row.lifetime for row in rows)
@@ -53,31 +53,28 @@ class Elements:
     def risk(self, hazard: float) -> float:
         return -self.mean_failure_cost * math.expm1(-hazard)
 
-    @cached_property
-    def values(self) -> list[Values]:
-        costs = zip(self.lives.each, self.failure.tolist(), self.replacement.tolist(), strict=True)
-        return [element_values(life, self.period, failure, replacement) for life, failure, replacement in costs]
+    def priced(self, hazard_price: float) -> "Elements":
+        """The same elements, looking ahead with a price on hazard."""
+        return self if hazard_price == self.hazard_price else Elements(self.instance, hazard_price)
 
     @cached_property
+    def unlimited(self) -> Outlook:
+        return Outlook(self.lives, self.period, self.failure, self.replacement)
+
+    @cached_property
+    def _outlook(self) -> Outlook:
+        return Outlook(self.lives, self.period, self.failure + self.hazard_price, self.replacement)
+
+    @property
     def bound(self) -> float:
-        return math.fsum(values.rate for values in self.values)
+        return self.unlimited.rate
 
-    @cached_property
-    def _burdens(self) -> tuple[Array, NDArray[np.intp], Array, Array]:
-        sizes = np.array([[len(values.burden)] for values in self.values])
-        table = np.concatenate([*(values.burden for values in self.values), [0.0]])
-        return (table, np.cumsum(sizes, axis=0) - sizes, sizes - 1.0, np.array([[1 / v.step] for v in self.values]))
+    def net_costs(self, ages: Array, hazards: Array) -> Array:
+        """Each replacement's cost, less the future cost that it saves: negative where it pays.
 
-    def net_costs(self, ages: Array) -> Array:
-        """Each replacement's cost, less the future cost that it saves: negative where it pays."""
-        table, first, last, pace = self._burdens
-        place = np.minimum(ages * pace, last)
-        node = place.astype(np.intp)
-        low = table[first + node]
-        return self.replacement[:, None] - low - (place - node) * (table[first + node + 1] - low)
-
-    @cached_property
-    def replacement_ages(self) -> Array:
-        """The age from which each is replaced when there is no limit."""
-        due = [np.flatnonzero(values.burden > cost) for values, cost in zip(self.values, self.replacement, strict=True)]
-        return np.array([ages[0] * v.step if len(ages) else np.inf for ages, v in zip(due, self.values, strict=True)])
+        The hazard price stands for the limit in later periods. The coming one has the limit itself.
+        """
+        if not self.hazard_price:
+            return self.unlimited.net_costs(ages)
+        net = self._outlook.net_costs(ages) + self.hazard_price * self.relief(hazards)
+        return np.where(self.relief(hazards) > 0, np.minimum(net, self.replacement[:, None]), net)

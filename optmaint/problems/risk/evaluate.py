@@ -33,7 +33,7 @@ _MOST_BATCHES = 60
 
 
 def evaluate(instance: RiskInstance, decisions: Sequence[Decision], run: Run) -> Result:
-    elements = Elements(instance)
+    elements = Elements(instance, common_value(decisions, "hazard_price") or 0.0)
     found = rows_by_name(decisions, "component", elements.names, complete=False)
     today = np.array([name in found and found[name][1].replace for name in elements.names])
     stated = common_value(decisions, "risk_limit")
@@ -76,7 +76,7 @@ def result_of(elements: Elements, rule: Rule, limit: float | None, today: Flags,
         "risk_after": elements.risk(after),
         "residual_life": float(measures.residual_life(order)) if order is not None and order < 1 else None,
         "cost_today": float(elements.replacement @ today),
-        "net_cost_today": float(elements.net_costs(elements.today)[:, 0] @ today),
+        "net_cost_today": float(elements.net_costs(elements.today, hazards[:, None])[:, 0] @ today),
         "unrepairable_failure_cost": float(elements.failure @ shares),
         "observed_failure_cost": measures.mean_failure_cost(failures) if failures.any() else None,
         "failure_cost": failure_cost * horizon,
@@ -92,6 +92,7 @@ def result_of(elements: Elements, rule: Rule, limit: float | None, today: Flags,
             "failure_share": float(shares[n]),
             "rule": rule,
             "risk_limit": limit,
+            "hazard_price": elements.hazard_price,
         }
         for n, name in enumerate(elements.names)
     ]
@@ -99,7 +100,9 @@ def result_of(elements: Elements, rule: Rule, limit: float | None, today: Flags,
     bound = elements.bound if error is not None else min(elements.bound, objective)
     result = Result("feasible", objective, bound, relative_gap(objective, bound), error, metrics, rows)
     if error is not None:
-        result = replace(result, status="estimated", messages=precision_notes(objective, error) + warm_up(elements)[1])
+        result = replace(
+            result, status="estimated", messages=precision_notes(objective, error, run) + warm_up(elements)[1]
+        )
     return judged(replace(result, limits=_limits(elements, rule, limit, after, objective - 3 * (error or 0) > bound)))
 
 
@@ -125,7 +128,7 @@ def _long_run(elements: Elements, rule: Rule, limit: float | None, run: Run) -> 
     tally, replications = Tally(), max(_FEWEST_REPLICATIONS, _CELLS // len(elements))
 
     def batch(number: int) -> Array:
-        rates = simulate(elements, rule, np.array([most]), replications, generator(run, REPORT, number), run)
+        rates = simulate(elements, rule, np.array([most]), replications, generator(run, REPORT, number), run.overdue)
         failures, replacements = rates.failures[:, 0], rates.replacements[:, 0]
         return np.vstack([elements.failure @ failures + elements.replacement @ replacements, failures, replacements])
 

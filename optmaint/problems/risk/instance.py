@@ -28,7 +28,7 @@ class RiskInstance(Instance):
 
 
 class Decision(PlanRow):
-    """Today's decision, and the `rule` and `risk_limit` of every later diagnosis."""
+    """Today's decision, and the `rule`, `risk_limit` and `hazard_price` of every later diagnosis."""
 
     _headings: ClassVar[tuple[tuple[str, ...], ...]] = (("replace",),)
 
@@ -36,3 +36,4 @@ class Decision(PlanRow):
     replace: bool = False
     rule: Rule | None = None
     risk_limit: Amount | None = None
+    hazard_price: Amount | None = None

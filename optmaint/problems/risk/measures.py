@@ -85,7 +85,8 @@ class RiskMeasures:
         used = self._lives.cumulative_hazard(self._ages)[:, None]
 
         def first_to_reach(hazard: Array) -> Array:
-            return np.maximum(self._lives.age_at_hazard(used + hazard) - self._ages[:, None], 0.0).min(axis=0)
+            times = np.maximum(self._lives.age_at_hazard(used + hazard) - self._ages[:, None], 0.0)
+            return np.where(np.isinf(used), 0.0, times).min(axis=0)
 
         # No element passes the total, and one of them has at least an even share of it.
         low, high = first_to_reach(hazards / len(self._ages)), first_to_reach(hazards)

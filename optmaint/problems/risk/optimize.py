@@ -12,12 +12,12 @@ from optmaint.problems.risk.evaluate import out_of_reach, todays_choice
 from optmaint.problems.risk.instance import RiskInstance
 from optmaint.problems.risk.knapsack import Flags
 from optmaint.problems.risk.model import diagnosis_model
-from optmaint.problems.risk.search import solve_with
+from optmaint.problems.risk.search import solve_with, with_best_price
 from optmaint.solver.highs import solve_model
 
 
 def optimize(instance: RiskInstance, run: Run) -> Result:
-    elements = Elements(instance)
+    elements = with_best_price(Elements(instance), run)
     return solve_with(elements, "optimize", lambda limit: models_choice(elements, limit, run), run)
 
 
@@ -26,7 +26,7 @@ def build_model(instance: RiskInstance, run: Run) -> Any:
     elements = Elements(instance)
     if obstacle := out_of_reach(elements, instance.risk_limit):
         raise InputError(f"there is no model to build: {obstacle}")
-    return _model(elements, instance.risk_limit)
+    return _model(with_best_price(elements, run), instance.risk_limit)
 
 
 def models_choice(elements: Elements, limit: float | None, run: Run) -> Flags:
@@ -41,8 +41,8 @@ def models_choice(elements: Elements, limit: float | None, run: Run) -> Flags:
 
 
 def _model(elements: Elements, limit: float | None) -> Any:
-    most, net = elements.most_hazard(limit), elements.net_costs(elements.today)[:, 0]
-    hazards = elements.hazards(elements.today)
+    most, hazards = elements.most_hazard(limit), elements.hazards(elements.today)
+    net = elements.net_costs(elements.today, hazards)[:, 0]
     # Any hazard above the limit forces a replacement alike, and a huge one would blunt the solver.
     columns = (
         elements.replacement,

@@ -18,7 +18,7 @@ def decide(elements: Elements, rule: Rule, ages: Array, hazards: Array, most_haz
     if rule == "run_to_failure":
         return chosen
     if rule == "optimize":
-        costs = elements.net_costs(ages)
+        costs = elements.net_costs(ages, hazards)
         chosen = costs < 0
         hazards = np.where(chosen, elements.when_new, hazards)
     needs = hazards.sum(axis=0) - most_hazard * (1 + LIMIT_TOLERANCE)

@@ -1,4 +1,4 @@
-"""The outer loop: a rule's long-run cost against its risk limit, as in the paper's figure 4."""
+"""The outer loops: over the risk limit, as in the paper's figure 4, and over the price of hazard."""
 
 import math
 from collections.abc import Callable
@@ -18,6 +18,10 @@ from optmaint.reliability.lifetimes import Array
 
 _CELLS = 600
 _FEW_ELEMENTS = 100
+# In mean failure costs.
+_PRICES = (0.5, 1.0, 2.0, 4.0, 8.0)
+# Prices are tried if the limit costs more than the first share, and used if they save more than the second.
+_WORTH_TRYING, _CLEAR_GAIN = 0.003, 0.0002
 
 
 def solve_with(elements: Elements, rule: Rule, today: Callable[[float | None], Flags], run: Run) -> Result:
@@ -30,6 +34,28 @@ def solve_with(elements: Elements, rule: Rule, today: Callable[[float | None], F
         limit = min(curve, key=lambda each: (curve[each], each is not None))
         details = {"curve": {"risk_limit": list(curve), "cost_rate": list(curve.values())}}
     return replace(result_of(elements, rule, limit, today(limit), run), details=details)
+
+
+def with_best_price(elements: Elements, run: Run) -> Elements:
+    """Under a tight limit, an old element will force replacements later: its own values do not know that.
+
+    A price on later periods' hazard tells them. It is used only where it clearly lowers the cost.
+    """
+    limit = elements.instance.risk_limit
+    most = np.array([elements.most_hazard(limit)])
+    if most[0] == math.inf or out_of_reach(elements, limit):
+        return elements
+    best, least = elements, _costs(elements, "optimize", most, run)[0] * (1 - _CLEAR_GAIN)
+    prices = _PRICES if len(elements) <= _FEW_ELEMENTS else _PRICES[1::2]
+    for done, price in enumerate(prices if least > elements.bound * (1 + _WORTH_TRYING) else ()):
+        run.progress("pricing the limit", done, len(prices))
+        trial = elements.priced(price * elements.mean_failure_cost)
+        cost = _costs(trial, "optimize", most, run)[0]
+        if run.should_stop():
+            break
+        if cost < least:
+            best, least = trial, cost
+    return best
 
 
 def cost_curve(elements: Elements, rule: Rule, run: Run) -> dict[float | None, float]:
@@ -57,5 +83,5 @@ def cost_curve(elements: Elements, rule: Rule, run: Run) -> dict[float | None, f
 
 def _costs(elements: Elements, rule: Rule, hazards: Array, run: Run) -> Array:
     replications = math.ceil(_CELLS / len(elements))
-    regret = simulate(elements, rule, hazards, replications, generator(run, SEARCH), run).regret
+    regret = simulate(elements, rule, hazards, replications, generator(run, SEARCH), run.should_stop).regret
     return elements.bound + regret.mean(axis=1)

@@ -1,14 +1,14 @@
 """Simulate a rule under several limits at once, on common draws. A lane is a limit and a replication."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from optmaint.core.run import Run
 from optmaint.problems.risk.elements import CERTAIN, Elements
 from optmaint.problems.risk.instance import Rule
 from optmaint.problems.risk.rules import decide
-from optmaint.problems.simulation import Draws, warm_up_periods
+from optmaint.problems.simulation import Draws, period_weights, warm_up_periods
 from optmaint.reliability.lifetimes import Array
 
 
@@ -29,36 +29,37 @@ def warm_up(elements: Elements) -> tuple[int, tuple[str, ...]]:
 
 
 def simulate(
-    elements: Elements, rule: Rule, most_hazards: Array, replications: int, rng: np.random.Generator, run: Run
+    elements: Elements,
+    rule: Rule,
+    most_hazards: Array,
+    replications: int,
+    rng: np.random.Generator,
+    stop: Callable[[], bool],
 ) -> Rates:
     """Failures are counted as the hazard that was run: the same mean as a tally, with less noise."""
     lives, period, limits = elements.lives, elements.period, len(most_hazards)
     most_hazard, settling = np.repeat(most_hazards, replications), warm_up(elements)[0]
     draws = Draws(np.tile(Draws.keys(rng, len(elements), replications), limits))
-    ages = np.tile(lives.steady_ages(rng, replications, elements.replacement_ages + period), limits)
+    ages = np.tile(lives.steady_ages(rng, replications, elements.unlimited.replacement_ages + period), limits)
     # A life ends when its cumulative hazard reaches an exponential draw.
     used = lives.cumulative_hazard(ages)
     ends = used + draws.next(np.arange(ages.size)).reshape(ages.shape)
     failures, replacements, regret = np.zeros(ages.shape), np.zeros(ages.shape), np.zeros(ages.shape[1])
-    first_period, measured = lives.cumulative_hazard(period), 0
+    first_period, measured = lives.cumulative_hazard(period), 0.0
 
-    for step in range(3 * settling):
-        if step == settling:
-            failures[:], replacements[:], regret[:], measured = 0, 0, 0, 0
-        if step % 16 == 15 and run.should_stop() and measured >= 15:
-            break
-        measured += 1
+    for weight in period_weights(settling, 2 * settling, stop):
+        measured += weight
         ahead = lives.cumulative_hazard(ages + period)
         chosen = decide(elements, rule, ages, np.minimum(ahead - used, CERTAIN), most_hazard)
-        if limits > 1:
-            net = elements.net_costs(ages)
-            regret += (net * (chosen.astype(float) - (net < 0))).sum(axis=0)
+        if weight:
+            net = elements.unlimited.net_costs(ages)
+            regret += weight * (net * (chosen.astype(float) - (net < 0))).sum(axis=0)
         cells = np.flatnonzero(chosen)
-        replacements += chosen
+        replacements.flat[cells] += weight
         ages.flat[cells], used.flat[cells], ends.flat[cells] = 0.0, 0.0, draws.next(cells)
         ahead.flat[cells] = first_period[cells // ages.shape[1]]
 
-        failures += np.minimum(ahead, ends) - used
+        failures += weight * (np.minimum(ahead, ends) - used)
         ages, used = ages + period, ahead
         cells = np.flatnonzero(used >= ends)
         while len(cells):
@@ -66,7 +67,7 @@ def simulate(
             since = np.maximum(ages.flat[cells] - lives.of_each("age_at_hazard", which, ends.flat[cells]), 0.0)
             hazard, end = lives.of_each("cumulative_hazard", which, since), draws.next(cells)
             ages.flat[cells], used.flat[cells], ends.flat[cells] = since, hazard, end
-            failures.flat[cells] += np.minimum(hazard, end)
+            failures.flat[cells] += weight * np.minimum(hazard, end)
             cells = cells[hazard >= end]
     totals = (failures, replacements, regret)
     return Rates(*(total.reshape(*total.shape[:-1], limits, replications) / (measured * period) for total in totals))

@@ -27,6 +27,28 @@ class Values:
     burden: Array
 
 
+class Outlook:
+    """The values of many elements, in one table. Arrays of ages have a row an element."""
+
+    def __init__(self, lives: Lifetimes, period: float, failure: Array, replacement: Array) -> None:
+        costs = zip(lives.each, failure.tolist(), replacement.tolist(), strict=True)
+        each = [element_values(life, period, failing, replacing) for life, failing, replacing in costs]
+        self.rate, self._replacement = math.fsum(values.rate for values in each), replacement[:, None]
+        sizes = np.array([[len(values.burden)] for values in each])
+        self._table = np.concatenate([*(values.burden for values in each), [0.0]])
+        self._first, self._last = np.cumsum(sizes, axis=0) - sizes, sizes - 1.0
+        self._pace = np.array([[1 / values.step] for values in each])
+        due = [np.flatnonzero(values.burden > cost) for values, cost in zip(each, replacement, strict=True)]
+        self.replacement_ages = np.array([ages[0] if len(ages) else np.inf for ages in due]) / self._pace[:, 0]
+
+    def net_costs(self, ages: Array) -> Array:
+        """Each replacement's cost, less the burden that it lifts."""
+        place = np.minimum(ages * self._pace, self._last)
+        node = place.astype(np.intp)
+        low, high = self._table[self._first + node], self._table[self._first + node + 1]
+        return self._replacement - low - (place - node) * (high - low)
+
+
 @lru_cache(maxsize=4096)
 def element_values(lifetime: Lifetime, period: float, failure_cost: float, replacement_cost: float) -> Values:
     life = Lifetimes([lifetime])

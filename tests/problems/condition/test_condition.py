@@ -98,7 +98,7 @@ def test_memory_does_not_grow_with_the_simulated_length():
     plant, peaks = Monitored(example("condition-paper")), []
     for plant.warm_up in (20, 400):
         tracemalloc.start()
-        simulate(plant, (0.1, 1e-3), 400, np.random.default_rng(1), Run())
+        simulate(plant, (0.1, 1e-3), 400, np.random.default_rng(1), lambda: False)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.3 * peaks[0]

@@ -15,6 +15,7 @@ from optmaint.problems import PROBLEMS
 from optmaint.problems.risk.elements import Elements
 from optmaint.problems.risk.evaluate import todays_choice
 from optmaint.problems.risk.knapsack import cheapest_cover
+from optmaint.problems.risk.optimize import _model
 from optmaint.solver.highs import solve_model
 from tests.problems import literal
 from tests.support import example
@@ -76,13 +77,16 @@ def test_the_knapsack_agrees_with_enumeration(seed, whole_costs):
     )
 
 
-@given(seeds, st.sampled_from([3, 12, 40]), st.floats(0.5, 1))
-def test_the_simulators_stand_in_makes_the_models_decisions(seed, size, tightness):
+@given(seeds, st.sampled_from([3, 12, 40]), st.floats(0.5, 1), st.sampled_from([0, 80]))
+def test_the_simulators_stand_in_makes_the_models_decisions(seed, size, tightness, hazard_price):
     instance = generated(size, seed, tightness)
-    elements, model = Elements(instance), optmaint.build_model(instance)
-    assert solve_model(model, Run(gap=0)).status == "optimal"
-    models = [bool(model.replace[name].value) for name in elements.names]
-    assert todays_choice(elements, "optimize", instance.risk_limit).tolist() == models
+    elements = Elements(instance, hazard_price)
+    model = _model(elements, instance.risk_limit)
+    if solve_model(model, Run(gap=0)).status == "infeasible":
+        assert optmaint.solve(instance).status == "infeasible"
+    else:
+        models = [bool(model.replace[name].value) for name in elements.names]
+        assert todays_choice(elements, "optimize", instance.risk_limit).tolist() == models
 
 
 @given(seeds)
@@ -128,6 +132,12 @@ def test_with_no_limit_the_simulated_cost_is_the_computed_bound(family, shape, s
     assert abs(result.objective - result.bound) < 4 * result.std_error
 
 
+def test_a_nearly_periodic_policy_is_simulated_without_bias():
+    row = {"name": "e", "shape": 80, "scale": 100, "failure_cost": 30, "replacement_cost": 4}
+    result = optmaint.solve(RiskInstance(period=10, risk_limit=30, components=[row]))
+    assert result.objective == pytest.approx((4 + 26 * 0.9**80) / 90, rel=1e-3)
+
+
 def test_with_very_short_periods_the_bound_is_that_of_age_replacement():
     row = {"name": "e", "shape": 3.3, "scale": 100, "failure_cost": 30}
     by_age = optmaint.solve(optmaint.GroupingInstance(cost_model="age", setup_cost=1, components=[row]), "individual")
@@ -145,7 +155,10 @@ def test_no_baseline_beats_optimize_and_a_looser_limit_never_hurts(seed, tightne
     for rival in [*rivals, optmaint.solve(generated(5, seed, tightness * 0.8))]:
         assert rival.plan is None or best.objective < rival.objective + 3 * math.hypot(best.std_error, rival.std_error)
     assert best.metrics["risk_after"] <= instance.risk_limit * (1 + 1e-9)
-    assert optmaint.evaluate(instance, rivals[0]).objective == rivals[0].objective
+    assert [optmaint.evaluate(instance, each).objective for each in (best, rivals[0])] == [
+        best.objective,
+        rivals[0].objective,
+    ]
 
 
 def test_a_change_of_units_changes_no_plan():
