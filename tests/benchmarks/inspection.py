@@ -1,0 +1,38 @@
+import random
+
+import optmaint
+from optmaint.core.run import Run
+from optmaint.problems.inspection.evaluate import Evaluator
+from optmaint.problems.inspection.systems import machines_of
+from tests.benchmarks.timing import generated, ratio, solved, timed
+from tests.problems import literal
+from tests.support import example
+
+INTERVALS = [7, 14, 21, 28, 42, 56, 70, 91]
+
+
+def event_loop(rows, interval, wanted_error, rng):
+    """Replications until the standard error is as small as ours."""
+    structure, runs = {"needed": 2, "of": [row["name"] for row in rows]}, []
+    while len(runs) < 30 or literal.mean_and_error(runs)[1] > wanted_error:
+        runs += [literal.inspection_cost(rows, structure, 1, 100, interval, 20_000, rng) for _ in range(5)]
+    return literal.mean_and_error(runs)[0]
+
+
+def measure():
+    instance, rng = example("inspection-paper"), random.Random(1)
+    rows = [row.model_dump() for row in instance.components]
+    optmaint.solve(instance, "run_to_failure")  # so that no import is timed
+
+    def fast():
+        evaluator = Evaluator(instance, machines_of(instance), Run())
+        return [evaluator.rates([interval])[0] for interval in INTERVALS]
+
+    rates, ours = timed(fast, 3)
+    costs, theirs = timed(
+        lambda: [event_loop(rows, t, rate.error, rng) for t, rate in zip(INTERVALS, rates, strict=True)]
+    )
+    assert all(abs(cost - rate.cost) < 7 * rate.error for cost, rate in zip(costs, rates, strict=True))
+    yield f"the paper's system at 8 intervals, against an event loop to the same errors: {ratio(ours, theirs)}"
+    for size in (50, 100, 200):
+        yield f"{size} systems with 12 intervals: {solved(generated('inspection', size))}"

@@ -1,0 +1,74 @@
+import math
+import random
+
+import pyomo.environ as pyo
+
+from tests.benchmarks.timing import generated, plain_highs, ratio, solved, timed
+
+
+def textbook(data):
+    """−log R from the log-linear model with every option in it."""
+    rows, m = data["subsystems"], pyo.ConcreteModel()
+    m.pick = pyo.Var([(n, p) for n, row in enumerate(rows) for p in range(row["failed"] + 1)], within=pyo.Binary)
+    m.rules = pyo.ConstraintList()
+    for n, row in enumerate(rows):
+        m.rules.add(sum(m.pick[n, p] for p in range(row["failed"] + 1)) == 1)
+    for column, limit in (("cost", "budget"), ("time", "break_time")):
+        m.rules.add(sum(rows[n][column] * p * pick for (n, p), pick in m.pick.items()) <= data[limit])
+
+    def loss(row, repairs):
+        return -math.log1p(-((1 - row["reliability"]) ** (row["units"] - row["failed"] + repairs)))
+
+    m.objective = pyo.Objective(expr=sum(1e6 * loss(rows[n], p) * pick for (n, p), pick in m.pick.items()))
+    return plain_highs(m) / 1e6
+
+
+def nonlinear(data, seconds):
+    """SCIP on the paper's product of powers, as a sum of logarithms."""
+    import pyscipopt as scip
+
+    rows, m = data["subsystems"], scip.Model()
+    m.hideOutput()
+    m.setParams({"limits/time": seconds, "limits/gap": 1e-6})
+    repairs, loss = [m.addVar(vtype="I", ub=row["failed"]) for row in rows], m.addVar()
+    for column, limit in (("cost", "budget"), ("time", "break_time")):
+        m.addCons(scip.quicksum(row[column] * p for row, p in zip(rows, repairs, strict=True)) <= data[limit])
+    fails = (
+        scip.exp(math.log1p(-row["reliability"]) * (row["units"] - row["failed"] + p))
+        for row, p in zip(rows, repairs, strict=True)
+    )
+    m.addCons(loss >= -scip.quicksum(scip.log(1 - chance) for chance in fails))
+    m.setObjective(loss)
+    m.optimize()
+    return f"{m.getStatus()} after {m.getSolvingTime():.0f} s, gap {m.getGap():.1e}"
+
+
+def aged_plant(size, seed=1):
+    """Subsystems of four, three actions each, and times that share no step, which is the hard case for crews."""
+    rng, components, actions = random.Random(seed), [], []
+    for n in range(size):
+        scale, cost, time = rng.uniform(60, 200), rng.uniform(15, 40), rng.uniform(4, 9)
+        life = {"shape": rng.uniform(1.5, 3.5), "scale": scale, "age": scale * rng.uniform(0.1, 0.9)}
+        components.append({"name": f"c{n}", "subsystem": f"s{n // 4}", "working": rng.random() > 0.2, **life})
+        actions += [
+            {"component": f"c{n}", "name": name, "age_factor": factor}
+            | {"cost": cost * share * rng.uniform(0.8, 1.2), "time": time * share * rng.uniform(0.8, 1.2)}
+            for name, factor, share in (("replace", 0, 1), ("overhaul", 0.5, 0.45), ("repair", 1, 0.25))
+        ]
+    limits = {"mission": 10, "crews": 4, "budget": 5 * size, "break_time": size / 4}
+    return {"problem": "selective", **limits, "components": components, "actions": actions}
+
+
+def measure():
+    ours = theirs = 0.0
+    for seed in range(3):
+        data = generated("selective", 10_000, seed)
+        run, (loss, seconds) = solved(data), timed(lambda data=data: textbook(data))
+        assert run.result["status"] == "optimal"
+        assert math.isclose(-run.result["metrics"]["log_reliability"], loss, rel_tol=3e-6)
+        ours, theirs = ours + run.seconds / 3, theirs + seconds / 3
+    yield f"10,000 subsystems, mean of 3, against the plain model: {ratio(ours, theirs)}"
+    yield f"100,000 subsystems: {solved(generated('selective', 100_000))}"
+    yield f"1,000 aged components, 3 actions, 4 crews: {solved(aged_plant(1000))}"
+    data = generated("selective", 1000)
+    yield f"1,000 subsystems: {solved(data)}; SCIP: {nonlinear(data, 30)}"
