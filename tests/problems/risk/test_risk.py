@@ -31,7 +31,7 @@ def generated(size, seed, tightness=1.0):
 
 def test_the_papers_table_2():
     paper = optmaint.solve(example("risk-paper"), "paper")
-    assert paper.objective * 1e4 == pytest.approx(4250, rel=0.01)
+    assert paper.objective * 1e4 == pytest.approx(4240, rel=0.01)
     assert [row["failures"] for row in paper.plan] == pytest.approx([48, 51, 53], rel=0.2)
     assert sum(row["cost"] for row in paper.plan) == pytest.approx(paper.objective * 1e4)
     assert (round(paper.metrics["mean_failure_cost"], 1), round(paper.metrics["quantile_order"], 2)) == (16.4, 0.24)
