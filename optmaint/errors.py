@@ -1,6 +1,6 @@
 """The exceptions that optmaint raises, and the faults that bad input is described by."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -73,6 +73,10 @@ def shown(value: Any, most: int = 60) -> str:
     """A user's value as it appears in a message: quoted if text, and never long."""
     text = f"{value:.15g}" if isinstance(value, float) else repr(value)
     return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def nearest(word: str, known: Iterable[str]) -> str:

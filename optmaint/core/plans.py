@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from optmaint.core.record import PlanRow
 from optmaint.core.result import Result
 from optmaint.core.tables import as_rows, read_records
-from optmaint.errors import Fault, InputError, nearest, shown
+from optmaint.errors import Fault, InputError, listed, nearest, shown
 
 AnyPlanRow = TypeVar("AnyPlanRow", bound=PlanRow)
 
@@ -46,8 +46,7 @@ def rows_by_name(
             continue
         faults.append(Fault(("plan", index, column), cause))
     if complete and (missing := [name for name in known if name not in found]):
-        listed = ", ".join(missing[:10]) + (", ..." if len(missing) > 10 else "")
-        faults.append(Fault(("plan",), f"has no row for {column} {listed}"))
+        faults.append(Fault(("plan",), f"has no row for {column} {listed(missing)}"))
     if faults:
         raise InputError(faults)
     return found

@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optmaint.core.arrays import Array
 from optmaint.core.result import LIMIT_TOLERANCE
 
 
-def common_step(values: NDArray[np.float64]) -> float:
+def common_step(values: Array) -> float:
     """The largest decimal step that every value is a multiple of, or 0."""
     values = np.unique(values[values > 0])
     if len(values) <= 1:

@@ -112,10 +112,6 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(names: Sequence[str], most: int = 6) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
-
-
 def saving(share: float) -> str:
     return f"this plan {'saves' if share >= 0 else 'costs another'} {abs(share):.1%}"
 

@@ -8,10 +8,10 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import ConfigDict, Field
 
+from optmaint.core.arrays import Array
 from optmaint.core.record import Amount, Name, Positive, Record
 from optmaint.core.tables import read_records
 from optmaint.errors import Fault, InputError, shown
-from optmaint.reliability.lifetimes import Array
 
 log = logging.getLogger(__name__)
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.data.histories import History
 from optmaint.errors import missing_extra
-from optmaint.reliability.lifetimes import Array
 
 _FOLDS = 5
 _MOST_ROWS = 10_000

@@ -1,11 +1,12 @@
 """Keys that several problems share: lifetimes, structures and lists of intervals."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, PlainValidator, WithJsonSchema
 
-from optmaint.core.record import LARGEST, SMALLEST, CountedRow, Positive
+from optmaint.core.record import LARGEST, SMALLEST, Amount, CountedRow, Positive
 from optmaint.errors import Fault, nearest
 from optmaint.reliability.lifetimes import DISTRIBUTIONS, Lifetime, is_scipy_distribution
 from optmaint.reliability.structures import Structure, parse_structure
@@ -19,6 +20,8 @@ def _distribution(value: Any) -> Any:
     if is_scipy_distribution(value):
         if value.support()[0] < 0:
             raise ValueError("can be negative, which a lifetime cannot")
+        if not math.isfinite(value.mean()):
+            raise ValueError("has no finite mean life")
         return value
     if (name := str(value).strip().lower()) not in DISTRIBUTIONS:
         raise ValueError(f"is not a distribution; {nearest(name, DISTRIBUTIONS)}")
@@ -113,3 +116,10 @@ class RowWithLifetime(RowWithLifetimes):
     @property
     def lifetime(self) -> Lifetime:
         return self._lifetime("")
+
+
+class RenewedRow(RowWithLifetime):
+    """A component whose failure has one all-in cost, and whose replacement before that has another."""
+
+    failure_cost: Amount = Field(description="The whole cost of a failure, renewal included.")
+    replacement_cost: Amount = Field(description="The cost of replacing it before it fails.")

@@ -1,14 +1,16 @@
 """What the simulated problems share: streams of draws, and running until the error is small enough."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.core.run import Run
-from optmaint.reliability.lifetimes import Array
+from optmaint.problems.fields import RenewedRow
+from optmaint.reliability.lifetimes import Lifetimes
 
 # A search never sees the draws that its winner is reported on, so the winner's luck is not reported.
 SEARCH, REPORT = 0, 1
@@ -106,10 +108,23 @@ def period_weights(warm_up: int, length: int, stop: Callable[[], bool]) -> Itera
         yield math.sin(math.pi / 2 * min(max(edge, 0.0), 1.0)) ** 2
 
 
-def warm_up_periods(means: Array, weights: Array, period: float) -> tuple[int, tuple[str, ...]]:
-    """Three mean lives of all but the slowest components that carry 2% of the `weights`; and any caveat."""
-    order = np.argsort(means)
-    carried = np.cumsum(weights[order])
-    wanted = 3 * means[order[np.searchsorted(carried, 0.98 * carried[-1])]] / period
-    caveat = f"a life spans over {_MOST_WARM_UP // 3:,} periods, so the simulation's start may bias its figure"
-    return int(np.clip(math.ceil(wanted), 20, _MOST_WARM_UP)), (caveat,) if wanted > _MOST_WARM_UP else ()
+class Watched:
+    """Components that are looked at every period, and renewed at a failure or before it, as arrays."""
+
+    def __init__(self, rows: Sequence[RenewedRow], period: float) -> None:
+        self.period, self.names = period, [row.name for row in rows]
+        self.lives = Lifetimes(row.lifetime for row in rows)
+        self.mean = self.lives.mean()
+        self.failure = np.array([row.failure_cost for row in rows])
+        self.replacement = np.array([row.replacement_cost for row in rows])
+
+        # A simulation warms up for three mean lives of all but the slowest, which carry 2% of the cost.
+        order = np.argsort(self.mean)
+        carried = np.cumsum(((self.failure + self.replacement) / self.mean)[order])
+        wanted = 3 * self.mean[order[np.searchsorted(carried, 0.98 * carried[-1])]] / period
+        self.warm_up = math.ceil(np.clip(wanted, 20, _MOST_WARM_UP))
+        caveat = f"a life spans over {_MOST_WARM_UP // 3:,} periods, so the simulation's start may bias its figure"
+        self.caveats = (caveat,) if wanted > _MOST_WARM_UP else ()
+
+    def __len__(self) -> int:
+        return len(self.names)

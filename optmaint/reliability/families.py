@@ -9,9 +9,8 @@ import warnings
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from optmaint.core.arrays import Array
 
 
 class Family(Protocol):

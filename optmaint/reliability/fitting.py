@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
+from optmaint.core.arrays import Array
 from optmaint.errors import InputError
-from optmaint.reliability.lifetimes import Array, Lifetime, Lifetimes
+from optmaint.reliability.lifetimes import Lifetime, Lifetimes
 
 _SHAPES = (1e-3, 1e4)
 

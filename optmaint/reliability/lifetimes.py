@@ -6,9 +6,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optmaint.reliability.families import FAMILIES, Array, Family, Frozen
-
-__all__ = ["DISTRIBUTIONS", "Array", "Lifetime", "Lifetimes", "is_scipy_distribution"]
+from optmaint.core.arrays import Array
+from optmaint.reliability.families import FAMILIES, Family, Frozen
 
 DISTRIBUTIONS = tuple(FAMILIES)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from optmaint.reliability.lifetimes import Array
+from optmaint.core.arrays import Array
 
 
 def zoomed(cost: Callable[[Array], Array], grid: Array, rounds: int = 5) -> Array:

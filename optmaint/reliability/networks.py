@@ -6,7 +6,7 @@ from typing import Any
 
 import networkx as nx
 
-from optmaint.errors import InputError
+from optmaint.errors import InputError, listed
 from optmaint.reliability.diagrams import FAILS, WORKS, Builder, Diagram
 from optmaint.reliability.modules import Module, Tangle, members, parallel, series, untangled
 
@@ -25,7 +25,7 @@ def network_module(edges: Iterable[tuple[str, str]], module_of: Callable[[str], 
         raise InputError("has an edge straight from 'in' to 'out', so it could never fail")
     on_path = nx.descendants(graph, SOURCE) & nx.ancestors(graph, SINK)
     if stray := [node for node in modules if node not in on_path]:
-        raise InputError(f"has no path from 'in' to 'out' through {', '.join(map(repr, stray[:10]))}")
+        raise InputError(f"has no path from 'in' to 'out' through {listed([*map(repr, stray)])}")
 
     _merge_series_and_parallel(graph, modules)
     # Nodes on every path cut the network into stretches that are in series.

@@ -12,7 +12,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optmaint.reliability.lifetimes import Array, Lifetime, Lifetimes
+from optmaint.core.arrays import Array
+from optmaint.reliability.lifetimes import Lifetime, Lifetimes
 
 _ACCURACY = 1e-7
 _BAND = 8.0

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from optmaint.errors import Fault, InputError, nearest, shown
+from optmaint.errors import Fault, InputError, listed, nearest, shown
 from optmaint.reliability.modules import Module, parallel, series, vote
 
 MOST_DEPTH = 40
@@ -129,8 +129,7 @@ def resolve(
     if len(whole) > 1 and structure not in subsystems:
         causes[f"{structure!r} stands for several components: put it under series, parallel or of"] = None
     if whole and (unused := [name for n, name in enumerate(components) if n not in used]):
-        listed = ", ".join(map(repr, unused[:10])) + (", ..." if len(unused) > 10 else "")
-        causes[f"leaves components unused: {listed}"] = None
+        causes[f"leaves components unused: {listed([*map(repr, unused)])}"] = None
     if causes:
         raise InputError(Fault((), cause) for cause in causes)
     return parallel(whole)

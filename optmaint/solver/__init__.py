@@ -1,1 +1,1 @@
-"""The one place that touches HiGHS, and the model that several problems share."""
+"""The one place that touches HiGHS, and the search that several problems share."""

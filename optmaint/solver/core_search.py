@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Indexes
 from optmaint.core.result import ROUNDING_GAP, relative_gap
 from optmaint.core.run import Run
 from optmaint.core.steps import common_step, round_up
-from optmaint.solver.choice import Choices, Indexes
+from optmaint.solver.choice import Choices
 from optmaint.solver.highs import Solution, solve_model
 from optmaint.solver.modelling import pyo
 from optmaint.solver.prices import Prices, price_limits

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from optmaint.core.arrays import Array, Flags
 from optmaint.errors import InputError, SolverError
 from optmaint.solver.modelling import pyo
 
@@ -24,15 +25,15 @@ class Matrix:
     constraints: list[Any]
     maximise: bool
     offset: float
-    costs: NDArray[np.float64]
-    lower: NDArray[np.float64]
-    upper: NDArray[np.float64]
-    integer: NDArray[np.bool_]
-    row_lower: NDArray[np.float64]
-    row_upper: NDArray[np.float64]
+    costs: Array
+    lower: Array
+    upper: Array
+    integer: Flags
+    row_lower: Array
+    row_upper: Array
     starts: NDArray[np.int32]
     columns: NDArray[np.int32]
-    values: NDArray[np.float64]
+    values: Array
 
 
 def compile_model(model: Any) -> Matrix:

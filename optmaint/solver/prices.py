@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optmaint.core.arrays import Array, Indexes
 from optmaint.core.result import LIMIT_TOLERANCE
-from optmaint.solver.choice import Array, Choices, Indexes
+from optmaint.solver.choice import Choices
 
 _MOST_STEPS = 80
 _PRECISION = 1e-11

@@ -4,7 +4,7 @@ import numpy as np
 
 import optmaint
 from optmaint.problems.risk.elements import Elements
-from optmaint.problems.risk.simulate import simulate, warm_up
+from optmaint.problems.risk.simulate import simulate
 from tests.benchmarks.timing import generated, ratio, solved, timed
 from tests.problems import literal
 from tests.support import example
@@ -13,7 +13,7 @@ from tests.support import example
 def measure():
     for instance, lanes in ((example("risk-paper"), 4000), (optmaint.load(generated("risk", 30)), 400)):
         elements, rows = Elements(instance), [row.model_dump() for row in instance.components]
-        most, periods = elements.most_hazard(instance.risk_limit), 3 * warm_up(elements)[0] * lanes
+        most, periods = elements.most_hazard(instance.risk_limit), 3 * elements.warm_up * lanes
         arguments = elements, "paper", np.array([most]), lanes, np.random.default_rng(1), lambda: False
         _, ours = timed(lambda arguments=arguments: simulate(*arguments), 3)
         _, theirs = timed(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Flags
 from optmaint.core.result import Result, within
 from optmaint.core.run import Run
 from optmaint.core.views import number
@@ -13,7 +14,6 @@ from optmaint.problems.condition.evaluate import LongRun, Policy, limits_of, lon
 from optmaint.problems.condition.model import Pair, threshold_model
 from optmaint.problems.condition.monitoring import Monitored
 from optmaint.problems.condition.surface import Surface
-from optmaint.problems.condition.today import Flags
 from optmaint.solver.highs import solve_model
 
 _MOST_TRIES = 8

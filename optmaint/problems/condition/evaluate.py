@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from optmaint.core.arrays import Array, Flags
 from optmaint.core.plans import common_value, rows_by_name
 from optmaint.core.result import Limit, Result, judged, within
 from optmaint.core.run import Run
-from optmaint.core.views import listed
-from optmaint.errors import Fault, InputError
+from optmaint.errors import Fault, InputError, listed
 from optmaint.problems.condition.instance import ConditionInstance, Decision
 from optmaint.problems.condition.monitoring import Monitored
 from optmaint.problems.condition.simulate import simulate
-from optmaint.problems.condition.today import Flags, Today
+from optmaint.problems.condition.today import Today
 from optmaint.problems.condition.unshared import cost_alone, rates_by_age
 from optmaint.problems.simulation import (
     NEAR_LIMIT,
@@ -27,7 +27,6 @@ from optmaint.problems.simulation import (
     precision_notes,
     until_precise,
 )
-from optmaint.reliability.lifetimes import Array
 
 _CELLS = 4_000
 _FEWEST_LANES = 24

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.problems.condition.monitoring import Monitored
-from optmaint.reliability.lifetimes import Array, Lifetime, Lifetimes
+from optmaint.reliability.lifetimes import Lifetime, Lifetimes
 
 FAILED = 255
 _LONGEST = 50_000

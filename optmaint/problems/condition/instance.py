@@ -8,12 +8,10 @@ from pydantic import Field
 from optmaint.core.instance import Instance
 from optmaint.core.record import Amount, Name, PlanRow, Positive, Probability
 from optmaint.errors import Fault
-from optmaint.problems.fields import RowWithLifetime
+from optmaint.problems.fields import RenewedRow
 
 
-class Component(RowWithLifetime):
-    failure_cost: Amount = Field(description="The whole cost of a failure, renewal included.")
-    replacement_cost: Amount = Field(description="The cost of replacing it before it fails.")
+class Component(RenewedRow):
     age: Amount | None = Field(None, description="Its age today.")
     predicted_life: Positive | None = Field(None, description="Today's prediction of the age it will fail at.")
     life_fraction: float | None = Field(None, ge=-10, le=10, description="Or, of the share of its life used.")

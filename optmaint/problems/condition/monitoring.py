@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from optmaint.errors import InputError
+from optmaint.core.arrays import Array
 from optmaint.problems.condition.instance import ConditionInstance
-from optmaint.problems.simulation import warm_up_periods
-from optmaint.reliability.lifetimes import Array, Lifetime, Lifetimes
+from optmaint.problems.simulation import Watched
+from optmaint.reliability.lifetimes import Lifetime
 
 
 def failure_probability(age: Any, period: float, prediction: Array, deviation: Array) -> Array:
@@ -35,22 +35,10 @@ def failure_probability(age: Any, period: float, prediction: Array, deviation: A
     return np.clip(chance, 1e-308, 1.0)
 
 
-class Monitored:
+class Monitored(Watched):
     def __init__(self, instance: ConditionInstance) -> None:
-        self.instance, self.period, rows = instance, instance.period, instance.components
-        self.names = [row.name for row in rows]
-        self.lives = Lifetimes(row.lifetime for row in rows)
-        self.mean = self.lives.mean()
-        if not np.isfinite(self.mean).all():
-            raise InputError(f"{self.names[int(np.argmax(self.mean))]} has no finite mean life")
-        self.failure = np.array([row.failure_cost for row in rows])
-        self.replacement = np.array([row.replacement_cost for row in rows])
-        self.warm_up, self.caveats = warm_up_periods(
-            self.mean, (self.failure + self.replacement) / self.mean, self.period
-        )
-
-    def __len__(self) -> int:
-        return len(self.names)
+        super().__init__(instance.components, instance.period)
+        self.instance = instance
 
     @cached_property
     def kinds(self) -> Counter[tuple[Lifetime, float, float]]:

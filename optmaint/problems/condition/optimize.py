@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Flags
 from optmaint.core.result import Result
 from optmaint.core.run import Run
 from optmaint.problems.condition.choosing import confirmed, estimates_of, model_of
@@ -13,7 +14,7 @@ from optmaint.problems.condition.instance import ConditionInstance
 from optmaint.problems.condition.model import Pair, work_order_model
 from optmaint.problems.condition.monitoring import Monitored
 from optmaint.problems.condition.search import narrowing_search
-from optmaint.problems.condition.today import Flags, Today
+from optmaint.problems.condition.today import Today
 from optmaint.solver.highs import solve_model
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from optmaint.core.result import Result
 from optmaint.core.run import Run
-from optmaint.core.views import Bars, Chart, Mark, Summary, Surface, listed, number, quantity, rate_unit, saving
+from optmaint.core.views import Bars, Chart, Mark, Summary, Surface, number, quantity, rate_unit, saving
+from optmaint.errors import listed
 from optmaint.problems.condition.instance import ConditionInstance
 from optmaint.problems.condition.monitoring import Monitored
 from optmaint.problems.condition.search import LOWEST, first_surface

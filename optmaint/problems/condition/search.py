@@ -1,14 +1,13 @@
 """The outer searches over thresholds. Each gives the pairs that it estimated, the most precise last."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optmaint.core.arrays import Array, Flags
 from optmaint.core.result import within
 from optmaint.core.run import Run
 from optmaint.problems.condition.monitoring import Monitored
 from optmaint.problems.condition.surface import Surface, estimate_surface
 from optmaint.problems.simulation import SEARCH, generator
-from optmaint.reliability.lifetimes import Array
 
 LOWEST = 1e-15
 # Coarse where only the order of magnitude matters, and finer where level 1 is usually found.
@@ -59,7 +58,7 @@ def narrowing_search(plant: Monitored, run: Run, equal_levels: bool = False) -> 
     return surfaces
 
 
-def _promising(plant: Monitored, surface: Surface, margin: float) -> NDArray[np.bool_]:
+def _promising(plant: Monitored, surface: Surface, margin: float) -> Flags:
     limit = plant.instance.max_failure_rate
     safe = within(surface.failures, max(np.inf if limit is None else limit, surface.failures.min()))
     return safe & within(surface.cost, surface.cost[safe].min() * (1 + margin))

@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.problems.condition.monitoring import Monitored
 from optmaint.problems.simulation import Draws, period_weights
-from optmaint.reliability.lifetimes import Array
 
 
 def simulate(

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.core.run import Run
 from optmaint.problems.condition.histories import FAILED, Histories, draw_histories, draw_lives
 from optmaint.problems.condition.monitoring import Monitored
-from optmaint.reliability.lifetimes import Array
 
 _MOST_INSPECTIONS = 25_000_000
 _FEWEST_LIVES = 40

@@ -3,12 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optmaint.core.arrays import Array, Flags, Indexes
 from optmaint.problems.condition.monitoring import Monitored, failure_probability
-from optmaint.reliability.lifetimes import Array
-
-Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -19,7 +16,7 @@ class Today:
     failed: Flags
     ages: Array
     chances: Array
-    priority: NDArray[np.intp]
+    priority: Indexes
 
     @classmethod
     def of(cls, plant: Monitored) -> "Today | None":

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.core.run import Run
 from optmaint.problems.condition.histories import FAILED, draw_histories, draw_lives
 from optmaint.problems.condition.monitoring import Monitored
 from optmaint.problems.simulation import REPORT, SEARCH, generator
-from optmaint.reliability.lifetimes import Array, Lifetime, Lifetimes
+from optmaint.reliability.lifetimes import Lifetime, Lifetimes
 
 _MOST_AGES = 200_000
 _LEVELS = np.concatenate([np.geomspace(1e-15, 1e-4, 12), np.geomspace(2e-4, 0.5, 24), [0.7, 0.9, 0.99, 1.0]])

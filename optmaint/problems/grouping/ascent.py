@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.problems.grouping.pricing import Table, best_groups
-from optmaint.reliability.lifetimes import Array
 
 STEPS = 100
 _MEMORY = 0.7

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.core.run import Run
 from optmaint.problems.grouping.improving import Places
 from optmaint.problems.grouping.model import assignment_model
 from optmaint.problems.grouping.pricing import Table, best_groups, bounds_by_size
-from optmaint.reliability.lifetimes import Array
 from optmaint.solver.highs import solve_model
 
 MOST_NODES = 2_000

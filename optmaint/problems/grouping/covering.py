@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.problems.grouping.pricing import Table, best_groups, lowered
 from optmaint.problems.grouping.rates import Rates
-from optmaint.reliability.lifetimes import Array
 
 _MOST_DEPTH = 8
 _CELLS_AT_ONCE = 4_000_000

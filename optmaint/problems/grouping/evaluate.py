@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.core.plans import rows_by_name
 from optmaint.core.result import Result, outside_rules
 from optmaint.core.run import Run
+from optmaint.errors import listed
 from optmaint.problems.grouping.instance import Decision, GroupingInstance
 from optmaint.problems.grouping.rates import Rates
-from optmaint.reliability.lifetimes import Array
 
 # Intervals that went through a spreadsheet keep about this many digits.
 _SAME = 1e-6
@@ -106,8 +107,8 @@ def evaluate(instance: GroupingInstance, decisions: Sequence[Decision], run: Run
         allowed = np.array(calendar(instance) or own_best)
         used = np.unique([*intervals, *visits])
         if off := [t for t in used[np.isfinite(used)] if not np.isclose(allowed, t, _SAME, 0).any()]:
-            listed = ", ".join(f"{interval:g}" for interval in off[:5])
-            return outside_rules(result, f"priced as given, though these are not among the intervals: {listed}")
+            strays = listed([f"{interval:g}" for interval in off])
+            return outside_rules(result, f"priced as given, though these are not among the intervals: {strays}")
     return result
 
 

@@ -4,6 +4,7 @@ import logging
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.core.result import relative_gap
 from optmaint.problems.grouping.ascent import Ascent
 from optmaint.problems.grouping.closing import close_gap
@@ -12,7 +13,6 @@ from optmaint.problems.grouping.improving import Places, improved, shares, short
 from optmaint.problems.grouping.pricing import Table, best_groups, lowered
 from optmaint.problems.grouping.rates import Rates
 from optmaint.problems.grouping.search import Group, Search
-from optmaint.reliability.lifetimes import Array
 from optmaint.reliability.minima import zoomed
 
 log = logging.getLogger(__name__)
@@ -33,34 +33,18 @@ class GroupSearch:
         self.to_failure = self.rates.to_failure
 
     def solve(self) -> None:
-        search, table = self.search, self.table
-        floor = np.minimum(table.own.min(axis=0), self.to_failure)
-        search.raise_bound(0.0 if self.free else floor.sum())
-        values, _ = best_groups(table, self.to_failure, 0.0)
-        favourites = np.unique((table.own + table.shared).argmin(axis=0))
-        useful = np.flatnonzero(values < 0)
-        spread = [
-            rows[np.linspace(0, len(rows) - 1, _PATH_INTERVALS // 2).astype(int)]
-            for rows in (favourites, useful)
-            if len(rows)
-        ]
-        rows = np.unique(np.concatenate(spread))
-        self._try_path(rows, table.own[rows], table.shared[rows].max(axis=1))
-        self.table = (
-            self.table.take(np.union1d(useful, self._places().clip(0)).astype(int)) if not self.free else self.table
-        )
-
+        search, run = self.search, self.search.run
+        self._start()
         ascent, closed = self._ascent(), False
         for round_ in range(MOST_ROUNDS):
-            search.run.progress("raising the bound", round_, MOST_ROUNDS)
-            ascent.climb(self.table, search.upper, search.run.gap / 8, self.rates.check)
+            run.progress("raising the bound", round_, MOST_ROUNDS)
+            ascent.climb(self.table, search.upper, run.gap / 8, self.rates.check)
             prices = lowered(self.table, ascent.prices)
-            log.debug(
-                "round %d: cost %.9g, prices %.9g, stride %.3g", round_, search.upper, prices.sum(), ascent.stride
-            )
+            log.debug("round %d: cost %.9g, prices %.9g", round_, search.upper, prices.sum())
             if not self.free:
                 search.raise_bound(prices.sum())
-            reached = relative_gap(search.upper, prices.sum()) <= search.run.gap / 2
+            # A round of ascent is cheap, so the dearer steps take turns.
+            reached = relative_gap(search.upper, prices.sum()) <= run.gap / 2
             if not reached and round_ % 3 == 0 and self._try_priced_path(prices):
                 ascent.stride, closed = 1.0, False
             finished = round_ == MOST_ROUNDS - 1 or ascent.stride < 1e-3
@@ -70,6 +54,19 @@ class GroupSearch:
                 self._cover(prices)
             if search.proven or finished or (closed and not self.free):
                 return
+
+    def _start(self) -> None:
+        """Find a first plan over a spread of the intervals, and drop those from a list that no group could pay for."""
+        table = self.table
+        useful = np.flatnonzero(best_groups(table, self.to_failure, 0.0)[0] < 0)
+        favourites = np.unique((table.own + table.shared).argmin(axis=0))
+        spread = np.linspace(0, 1, _PATH_INTERVALS // 2)
+        samples = [rows[(spread * (len(rows) - 1)).astype(int)] for rows in (favourites, useful) if len(rows)]
+        rows = np.unique(np.concatenate(samples))
+        self._try_path(rows, table.own[rows], table.shared[rows].max(axis=1))
+        if not self.free:
+            self.search.raise_bound(np.minimum(table.own.min(axis=0), self.to_failure).sum())
+            self.table = table.take(np.union1d(useful, self._places().clip(0)))
 
     def _places(self) -> Places:
         places = np.full(len(self.rates), -1)

@@ -4,12 +4,11 @@ A plan here gives each component a row of the table, or −1 for run to failure.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optmaint.core.arrays import Array, Indexes
 from optmaint.problems.grouping.pricing import Table
-from optmaint.reliability.lifetimes import Array
 
-Places = NDArray[np.intp]
+Places = Indexes
 
 
 def shares(table: Table, to_failure: Array, places: Places) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.core.result import Result, certified
 from optmaint.core.run import Run, StoppedError
 from optmaint.problems.grouping.evaluate import Plan, calendar, rates_of, result_of
@@ -15,7 +16,6 @@ from optmaint.problems.grouping.model import partition_model
 from optmaint.problems.grouping.multiples import search_calendar, search_every_base
 from optmaint.problems.grouping.rates import Rates
 from optmaint.problems.grouping.search import Group, Search
-from optmaint.reliability.lifetimes import Array
 from optmaint.solver.highs import solve_model
 
 _MOST_LISTED = 300_000

@@ -14,12 +14,12 @@ from optmaint.core.views import (
     Summary,
     Timeline,
     counted,
-    listed,
     number,
     quantity,
     rate_unit,
     saving,
 )
+from optmaint.errors import listed
 from optmaint.problems.grouping.evaluate import rates_of
 from optmaint.problems.grouping.instance import GroupingInstance
 

@@ -8,12 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optmaint.core.arrays import Array, Flags
 from optmaint.problems.grouping.rates import Rates
-from optmaint.reliability.lifetimes import Array
-
-Members = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -45,13 +42,13 @@ class Table:
         both = Table(*(np.concatenate([getattr(self, k), getattr(other, k)]) for k in ("intervals", "own", "shared")))
         return both.take(np.unique(both.intervals, return_index=True)[1])
 
-    def setups(self, members: Members) -> Array:
+    def setups(self, members: Flags) -> Array:
         """The set-up rate of a group at each interval; `members` has a row for each, or one for all."""
         if self.flat:
             return self.shared[:, 0]
         return (self.shared * members).sum(axis=1) / np.maximum(members.sum(axis=-1), 1)
 
-    def costs(self, members: Members) -> Array:
+    def costs(self, members: Flags) -> Array:
         return (self.own * members).sum(axis=1) + self.setups(members)
 
 
@@ -74,7 +71,7 @@ def bounds_by_size(table: Table, prices: Array) -> Array:
     return bounds
 
 
-def best_groups(table: Table, prices: Array, below: float) -> tuple[Array, Members]:
+def best_groups(table: Table, prices: Array, below: float) -> tuple[Array, Flags]:
     """Each interval's least reduced cost and the group that has it.
 
     Where that is not under `below`, the value is only a lower bound and the group only a good one.

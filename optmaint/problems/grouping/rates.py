@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from optmaint.core.arrays import Array, Indexes
 from optmaint.errors import Fault, InputError
 from optmaint.problems.grouping.instance import Component
-from optmaint.reliability.lifetimes import Array, Lifetimes
+from optmaint.reliability.lifetimes import Lifetimes
 from optmaint.reliability.minima import zoomed
 from optmaint.reliability.renewal import renewal_function
 
@@ -32,8 +33,6 @@ class Rates:
         self.part = np.array([row.part_cost for row in rows])
         self.may_wear_out = np.array([life.may_wear_out for life in self.lives.each], dtype=bool)
         self.mean = self.lives.mean()
-        if not np.isfinite(self.mean).all():
-            raise InputError(f"{rows[int(np.argmin(np.isfinite(self.mean)))].name} has no finite mean life")
         self.to_failure = (self.failure + self.part) / self.mean
 
     def __len__(self) -> int:
@@ -65,7 +64,7 @@ class Rates:
         return own + shared
 
     @cached_property
-    def may_gain(self) -> NDArray[np.intp]:
+    def may_gain(self) -> Indexes:
         """The indexes of those that any group could have a use for.
 
         Under the age cost all can: even one that never wears out takes a share of the set-up.

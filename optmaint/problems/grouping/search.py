@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.core.result import ROUNDING_GAP, relative_gap
 from optmaint.core.run import Run
 from optmaint.problems.grouping.rates import Rates
-from optmaint.reliability.lifetimes import Array
 
 
 @dataclass(frozen=True, eq=False)

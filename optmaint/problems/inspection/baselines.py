@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.core.result import Result, as_baseline
 from optmaint.core.run import Run
 from optmaint.problems.inspection.cycle import first_cycle
 from optmaint.problems.inspection.evaluate import Evaluator
 from optmaint.problems.inspection.instance import InspectionInstance
 from optmaint.problems.inspection.systems import Machine, machines_of
-from optmaint.reliability.lifetimes import Array
 from optmaint.reliability.minima import zoomed
 
 

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from optmaint.core.arrays import Array
 from optmaint.errors import InputError, nearest, shown
 from optmaint.problems.inspection.instance import InspectionInstance
 from optmaint.problems.inspection.systems import Machine, machines_of
-from optmaint.reliability.lifetimes import Array, Lifetime, Lifetimes
+from optmaint.reliability.lifetimes import Lifetime, Lifetimes
 from optmaint.reliability.modules import chances
 
 # Tanh-sinh quadrature on (0, 1), which is unharmed by densities that are infinite at an end.

@@ -5,9 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.problems.inspection.cycle import system_chances
 from optmaint.problems.inspection.systems import Machine
-from optmaint.reliability.lifetimes import Array, Lifetime, Lifetimes
+from optmaint.reliability.lifetimes import Lifetime, Lifetimes
 
 _MOST_CELLS = 256
 _MOST_POINTS = 2**15

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Indexes
 from optmaint.core.result import within
 from optmaint.core.run import Run
 from optmaint.problems.inspection.curves import Curve, Rates
@@ -12,7 +13,7 @@ from optmaint.problems.inspection.instance import InspectionInstance
 from optmaint.problems.inspection.model import inspection_model
 from optmaint.problems.inspection.systems import Machine
 from optmaint.problems.simulation import SEARCH
-from optmaint.solver.choice import Choices, Indexes
+from optmaint.solver.choice import Choices
 from optmaint.solver.core_search import Picks, solve_choices
 from optmaint.solver.prices import price_limits
 

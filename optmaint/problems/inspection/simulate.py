@@ -6,9 +6,9 @@ failure, or the next inspection that finds something. Inspections that find noth
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.problems.inspection.systems import Machine
 from optmaint.problems.simulation import Draws
-from optmaint.reliability.lifetimes import Array
 from optmaint.reliability.modules import failure_time
 
 _LIVES_MEASURED = 40

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from optmaint.errors import InputError
 from optmaint.problems.inspection.instance import Component, InspectionInstance, System
 from optmaint.reliability.lifetimes import Lifetime, Lifetimes
 from optmaint.reliability.modules import Module, Vote, series_blocks
@@ -20,8 +19,6 @@ class Machine:
         self.delay = Lifetimes(component.delay for component in components)
         self.replacement = np.array([component.replacement_cost for component in components])
         self.life = self.defect.mean() + self.delay.mean()
-        if not np.isfinite(self.life).all():
-            raise InputError(f"{components[int(np.argmax(self.life))].name} has no finite mean life")
 
     def __len__(self) -> int:
         return len(self.components)

@@ -5,36 +5,26 @@ from functools import cached_property
 
 import numpy as np
 
-from optmaint.errors import InputError
+from optmaint.core.arrays import Array
 from optmaint.problems.risk.instance import RiskInstance
 from optmaint.problems.risk.measures import RiskMeasures
 from optmaint.problems.risk.values import Outlook
-from optmaint.reliability.lifetimes import Array, Lifetimes
+from optmaint.problems.simulation import Watched
 
 # A failure is certain long before this, and sums of such hazards stay finite.
 CERTAIN = 1e6
 
 
-class Elements:
+class Elements(Watched):
     """Arrays of ages have a row an element and a column a lane."""
 
     def __init__(self, instance: RiskInstance, hazard_price: float = 0.0) -> None:
-        self.hazard_price = hazard_price
-        self.instance, self.period, rows = instance, instance.period, instance.components
-        self.names = [row.name for row in rows]
-        self.lives = Lifetimes(row.lifetime for row in rows)
-        self.mean = self.lives.mean()
-        if not np.isfinite(self.mean).all():
-            raise InputError(f"{self.names[int(np.argmax(self.mean))]} has no finite mean life")
-        self.failure = np.array([row.failure_cost for row in rows])
-        self.replacement = np.array([row.replacement_cost for row in rows])
+        super().__init__(rows := instance.components, instance.period)
+        self.instance, self.hazard_price = instance, hazard_price
         self.today = np.array([[row.age] for row in rows])
         self.wears = np.array([[life.may_wear_out] for life in self.lives.each])
         self.when_new = self.hazards(np.zeros((len(rows), 1)))
         self.mean_failure_cost = RiskMeasures(instance).mean_failure_cost()
-
-    def __len__(self) -> int:
-        return len(self.names)
 
     def hazards(self, ages: Array) -> Array:
         """The cumulative hazard of the coming period."""

@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from optmaint.core.arrays import Array, Flags
 from optmaint.core.plans import common_value, rows_by_name
 from optmaint.core.result import Limit, Result, judged, relative_gap, within
 from optmaint.core.run import Run
 from optmaint.core.views import number
 from optmaint.problems.risk.elements import Elements
 from optmaint.problems.risk.instance import Decision, RiskInstance, Rule
-from optmaint.problems.risk.knapsack import Flags
 from optmaint.problems.risk.measures import RiskMeasures
 from optmaint.problems.risk.rules import decide
-from optmaint.problems.risk.simulate import simulate, warm_up
+from optmaint.problems.risk.simulate import simulate
 from optmaint.problems.simulation import (
     REPORT,
     TARGET_ERROR,
@@ -25,7 +25,6 @@ from optmaint.problems.simulation import (
     precision_notes,
     until_precise,
 )
-from optmaint.reliability.lifetimes import Array
 
 _CELLS = 3_000
 _FEWEST_REPLICATIONS = 12
@@ -100,9 +99,7 @@ def result_of(elements: Elements, rule: Rule, limit: float | None, today: Flags,
     bound = elements.bound if error is not None else min(elements.bound, objective)
     result = Result("feasible", objective, bound, relative_gap(objective, bound), error, metrics, rows)
     if error is not None:
-        result = replace(
-            result, status="estimated", messages=precision_notes(objective, error, run) + warm_up(elements)[1]
-        )
+        result = replace(result, status="estimated", messages=precision_notes(objective, error, run) + elements.caveats)
     return judged(replace(result, limits=_limits(elements, rule, limit, after, objective - 3 * (error or 0) > bound)))
 
 

@@ -6,14 +6,12 @@ from pydantic import Field
 
 from optmaint.core.instance import Instance
 from optmaint.core.record import Amount, Name, PlanRow, Positive
-from optmaint.problems.fields import RowWithLifetime
+from optmaint.problems.fields import RenewedRow
 
 Rule = Literal["optimize", "paper", "cheapest", "run_to_failure"]
 
 
-class Component(RowWithLifetime):
-    failure_cost: Amount = Field(description="The whole cost of a failure, renewal included.")
-    replacement_cost: Amount = Field(description="The cost of replacing it at a diagnosis.")
+class Component(RenewedRow):
     age: Amount = Field(0.0, description="Its age today.")
 
 

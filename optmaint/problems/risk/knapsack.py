@@ -6,11 +6,8 @@ This is the expanding core of Pisinger's algorithm, run for all lanes together.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from optmaint.reliability.lifetimes import Array
-
-Flags = NDArray[np.bool_]
+from optmaint.core.arrays import Array, Flags, Indexes
 
 
 def cheapest_cover(costs: Array, gains: Array, needs: Array) -> Flags:
@@ -77,7 +74,7 @@ def _best_changes(penalties: Array, shifts: Array, price: Array, surplus: Array,
     return changes
 
 
-def _undominated(lane: NDArray[np.intp], cost: Array, surplus: Array, rounding: Array) -> NDArray[np.intp]:
+def _undominated(lane: Indexes, cost: Array, surplus: Array, rounding: Array) -> Indexes:
     """The states that no other of their lane matches in cost and in surplus."""
     rank = np.empty(len(lane), dtype=np.int64)
     rank[np.argsort(surplus)] = np.arange(len(lane))

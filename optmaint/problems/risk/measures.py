@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from optmaint.core.arrays import Array
 from optmaint.errors import InputError
 from optmaint.problems.risk.instance import RiskInstance
-from optmaint.reliability.lifetimes import Array, Lifetimes
+from optmaint.reliability.lifetimes import Lifetimes
 
 
 class RiskMeasures:

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Flags
 from optmaint.core.result import Result, within
 from optmaint.core.run import Run
 from optmaint.errors import InputError
 from optmaint.problems.risk.elements import Elements
 from optmaint.problems.risk.evaluate import out_of_reach, todays_choice
 from optmaint.problems.risk.instance import RiskInstance
-from optmaint.problems.risk.knapsack import Flags
 from optmaint.problems.risk.model import diagnosis_model
 from optmaint.problems.risk.search import solve_with, with_best_price
 from optmaint.solver.highs import solve_model

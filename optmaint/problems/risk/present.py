@@ -6,7 +6,8 @@ import numpy as np
 
 from optmaint.core.result import Result
 from optmaint.core.run import Run
-from optmaint.core.views import Chart, Curves, Line, Mark, Summary, listed, number, quantity, rate_unit
+from optmaint.core.views import Chart, Curves, Line, Mark, Summary, number, quantity, rate_unit
+from optmaint.errors import listed
 from optmaint.problems.risk.elements import Elements
 from optmaint.problems.risk.instance import RiskInstance
 from optmaint.problems.risk.measures import RiskMeasures

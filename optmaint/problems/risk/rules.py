@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from optmaint.core.arrays import Array, Flags
 from optmaint.core.result import LIMIT_TOLERANCE
 from optmaint.problems.risk.elements import Elements
 from optmaint.problems.risk.instance import Rule
-from optmaint.problems.risk.knapsack import Flags, cheapest_cover
-from optmaint.reliability.lifetimes import Array
+from optmaint.problems.risk.knapsack import cheapest_cover
 
 # Of sets with equal costs the safest wins: relief is worth this share of a cost, too little to outweigh any.
 _TIE_BREAK = 1e-9

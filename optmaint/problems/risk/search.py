@@ -6,15 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from optmaint.core.arrays import Array, Flags
 from optmaint.core.result import Result
 from optmaint.core.run import Run
 from optmaint.problems.risk.elements import Elements
 from optmaint.problems.risk.evaluate import out_of_reach, result_of
 from optmaint.problems.risk.instance import Rule
-from optmaint.problems.risk.knapsack import Flags
 from optmaint.problems.risk.simulate import simulate
 from optmaint.problems.simulation import SEARCH, generator
-from optmaint.reliability.lifetimes import Array
 
 _CELLS = 600
 _FEW_ELEMENTS = 100

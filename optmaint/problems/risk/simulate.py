@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optmaint.core.arrays import Array
 from optmaint.problems.risk.elements import CERTAIN, Elements
 from optmaint.problems.risk.instance import Rule
 from optmaint.problems.risk.rules import decide
-from optmaint.problems.simulation import Draws, period_weights, warm_up_periods
-from optmaint.reliability.lifetimes import Array
+from optmaint.problems.simulation import Draws, period_weights
 
 
 class Rates(NamedTuple):
@@ -24,10 +24,6 @@ class Rates(NamedTuple):
     regret: Array
 
 
-def warm_up(elements: Elements) -> tuple[int, tuple[str, ...]]:
-    return warm_up_periods(elements.mean, (elements.failure + elements.replacement) / elements.mean, elements.period)
-
-
 def simulate(
     elements: Elements,
     rule: Rule,
@@ -38,7 +34,7 @@ def simulate(
 ) -> Rates:
     """Failures are counted as the hazard that was run: the same mean as a tally, with less noise."""
     lives, period, limits = elements.lives, elements.period, len(most_hazards)
-    most_hazard, settling = np.repeat(most_hazards, replications), warm_up(elements)[0]
+    most_hazard, settling = np.repeat(most_hazards, replications), elements.warm_up
     draws = Draws(np.tile(Draws.keys(rng, len(elements), replications), limits))
     ages = np.tile(lives.steady_ages(rng, replications, elements.unlimited.replacement_ages + period), limits)
     # A life ends when its cumulative hazard reaches an exponential draw.

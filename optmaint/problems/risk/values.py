@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from optmaint.reliability.lifetimes import Array, Lifetime, Lifetimes
+from optmaint.core.arrays import Array
+from optmaint.reliability.lifetimes import Lifetime, Lifetimes
 
 _MOST_PERIODS = 20_000
 _MOST_PHASES = 200

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Array, Indexes
 from optmaint.core.plans import rows_by_name
 from optmaint.core.result import Limit, Result, judged, within
 from optmaint.core.run import Run
-from optmaint.errors import Fault, InputError, nearest, shown
+from optmaint.errors import Fault, InputError, listed, nearest, shown
 from optmaint.problems.selective.crews import share_out
 from optmaint.problems.selective.instance import Decision, SelectiveInstance
-from optmaint.problems.selective.plant import ComponentPlant, Indexes, Plant, plant_of
-from optmaint.reliability.lifetimes import Array
+from optmaint.problems.selective.plant import ComponentPlant, Plant, plant_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,8 +165,8 @@ def result_of(plan: Plan) -> Result:
     }
     objective = as_stated(measure, totals[measure])
     result = judged(Result("feasible", objective, metrics=metrics, plan=_rows(plan), limits=limits))
-    if dead := [plant.block_names[block] for block in np.flatnonzero(np.isinf(plan.block_losses))[:10]]:
-        message = f"the plan leaves no working system: {', '.join(dead)} cannot last the mission"
+    if dead := [plant.block_names[block] for block in np.flatnonzero(np.isinf(plan.block_losses))]:
+        message = f"the plan leaves no working system: {listed(dead)} cannot last the mission"
         return replace(result, status="infeasible", messages=(message, *result.messages))
     return result
 

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Array, Indexes
 from optmaint.core.result import within
 from optmaint.errors import InputError
 from optmaint.problems.selective.patterns import Patterns
-from optmaint.problems.selective.plant import ComponentPlant, Indexes, Plant
-from optmaint.reliability.lifetimes import Array
+from optmaint.problems.selective.plant import ComponentPlant, Plant
 from optmaint.reliability.modules import Module, Tangle, Vote, log_loss
 
 MOST_PATTERNS = 20_000

@@ -7,6 +7,7 @@ import numpy as np
 
 from optmaint.core.result import within
 from optmaint.core.views import number
+from optmaint.errors import listed
 from optmaint.problems.selective.evaluate import as_stated
 from optmaint.problems.selective.listing import TooManyPatternsError
 from optmaint.problems.selective.plant import Plant
@@ -21,8 +22,7 @@ Solve = Callable[[str, dict[str, float]], Search]
 def obstacles(plant: Plant, limits: dict[str, float], solve: Solve) -> list[str]:
     soundest = plant.level_of[Choices(plant.row_of, plant.own_loss).cheapest(plant.own_loss)]
     if dead := [plant.block_names[block] for block in np.flatnonzero(np.isinf(plant.block_losses(soundest)))]:
-        listed = ", ".join(dead[:10]) + (", ..." if len(dead) > 10 else "")
-        return [f"no plan gives a working system: {listed} cannot work even with every possible repair"]
+        return [f"no plan gives a working system: {listed(dead)} cannot work even with every possible repair"]
 
     # Blame one limit at a time, under as many of the others as leave it any plan.
     for kept in range(len(limits) - 1, -1, -1):

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from optmaint.problems.selective.plant import Indexes, Plant
-from optmaint.reliability.lifetimes import Array
+from optmaint.core.arrays import Array, Indexes
+from optmaint.problems.selective.plant import Plant
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,13 +11,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optmaint.core.arrays import Array, Indexes
 from optmaint.problems.selective.instance import Action, SelectiveInstance
-from optmaint.reliability.lifetimes import Array, Lifetimes
+from optmaint.reliability.lifetimes import Lifetimes
 from optmaint.reliability.modules import chances, log_loss, members, series_blocks
-
-Indexes = NDArray[np.intp]
 
 # Stands in for the infinite loss of a block that cannot work, so that heuristics can see progress.
 _DEAD = 1e9

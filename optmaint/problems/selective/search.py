@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from optmaint.core.arrays import Indexes
 from optmaint.core.result import ROUNDING_GAP, relative_gap, within
 from optmaint.core.run import Run
 from optmaint.core.steps import common_step, round_down, round_up
@@ -22,7 +23,7 @@ from optmaint.problems.selective.evaluate import Plan
 from optmaint.problems.selective.listing import Rules, TooManyPatternsError, list_patterns
 from optmaint.problems.selective.model import selective_model
 from optmaint.problems.selective.patterns import Patterns
-from optmaint.problems.selective.plant import Indexes, Plant
+from optmaint.problems.selective.plant import Plant
 from optmaint.solver.choice import Choices
 from optmaint.solver.core_search import RESCALE_AT, Picks, solve_checked, solve_choices
 from optmaint.solver.prices import price_limits
