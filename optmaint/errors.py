@@ -1,5 +1,6 @@
 """The exceptions that optmaint raises, and the faults that bad input is described by."""
 
+import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -77,6 +78,14 @@ def shown(value: Any, most: int = 60) -> str:
 
 def listed(names: Sequence[str], most: int = 6) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def warn_if_alike(what: str, names: Iterable[str | None]) -> None:
+    """Names that group rows, and differ only in case or spacing, are usually meant to be one."""
+    seen: dict[str, str] = {}
+    for name in filter(None, dict.fromkeys(names)):
+        if (first := seen.setdefault("".join(name.casefold().split()), name)) != name:
+            logging.getLogger(__name__).warning("%s %r and %r look alike, and are kept apart", what, first, name)
 
 
 def nearest(word: str, known: Iterable[str]) -> str:

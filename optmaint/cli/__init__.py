@@ -70,6 +70,9 @@ def run(arguments: list[str] | None = None) -> None:
         sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    except OSError as error:
+        complain(error)
+        sys.exit(FAILED)
     except Exception as error:
         if log.isEnabledFor(logging.DEBUG):
             raise

@@ -1,8 +1,9 @@
 """Check the rows of a plan that a user supplies."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
+from optmaint.core.instance import Instance
 from optmaint.core.record import PlanRow
 from optmaint.core.result import Result
 from optmaint.core.tables import as_rows, read_records
@@ -26,23 +27,24 @@ def read_plan(plan: Any, row_type: type[AnyPlanRow]) -> list[AnyPlanRow]:
 
 
 def rows_by_name(
-    rows: Sequence[AnyPlanRow], column: str, names: Iterable[str], *, complete: bool
+    rows: Sequence[AnyPlanRow], column: str, instance: Instance, table: str, *, complete: bool
 ) -> dict[str, tuple[int, AnyPlanRow]]:
-    """Each plan row and its index, by the name in `column`. If `complete`, every name needs a row."""
-    known = dict.fromkeys(names)
+    """Each plan row and its index, by the row of `table` that it names. If `complete`, every name needs a row."""
+    known = dict.fromkeys(row.name for row in getattr(instance, table))
     found: dict[str, tuple[int, AnyPlanRow]] = {}
     faults: list[Fault] = []
     for index, row in enumerate(rows):
         name = getattr(row, column)
+        meant = instance._named(table, name)
         if name is None:
             cause = "is required"
-        elif name not in known:
+        elif meant[0] not in known:
             advice = f"; {nearest(name, known)}" if len(faults) < 20 else ""
             cause = f"{shown(name)} is not in the instance{advice}"
-        elif name in found:
+        elif not found.keys().isdisjoint(meant):
             cause = f"{shown(name)} is in the plan twice"
         else:
-            found[name] = index, row
+            found |= dict.fromkeys(meant, (index, row))
             continue
         faults.append(Fault(("plan", index, column), cause))
     if complete and (missing := [name for name in known if name not in found]):

@@ -42,6 +42,8 @@ class Run:
             faults.append(Fault(("time_limit",), f"{shown(self.time_limit)} must be 0 seconds or more"))
         if not (isinstance(self.seed, Integral) and self.seed >= 0):
             faults.append(Fault(("seed",), f"{shown(self.seed)} must be a whole number, 0 or more"))
+        if self.on_progress is not None and not callable(self.on_progress):
+            faults.append(Fault(("progress",), "must be a function of a stage, the steps done and the steps in all"))
         if faults:
             raise InputError(faults)
 

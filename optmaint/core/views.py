@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
 from typing import Any, Literal
 
 Numbers = Any  # a sequence or array of floats, with NaN or None where there is no value
@@ -102,6 +103,11 @@ def number(value: float, digits: int = 6) -> str:
         nines = len(f"{value:.17f}"[2:]) - len(f"{value:.17f}"[2:].lstrip("9"))
         return f"{value:.{min(16, nines + 4)}f}".rstrip("0")
     return f"{value:,.{digits}g}"
+
+
+def rounded_up(value: float) -> str:
+    """The least limit within reach, in digits that are within reach themselves."""
+    return f"{float(Context(prec=6, rounding=ROUND_CEILING).create_decimal(f'{value:.12g}')):.6g}"
 
 
 def quantity(value: float, unit: str | None, digits: int = 6) -> str:

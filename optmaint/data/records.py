@@ -11,7 +11,7 @@ from pydantic import Field
 from optmaint.core.record import Amount, Name, Record
 from optmaint.core.result import plain
 from optmaint.core.tables import read_records
-from optmaint.errors import Fault, InputError, nearest, shown
+from optmaint.errors import Fault, InputError, nearest, shown, warn_if_alike
 from optmaint.reliability.fitting import Fit, Sample, fit_lifetime
 from optmaint.reliability.lifetimes import DISTRIBUTIONS, Lifetimes
 
@@ -40,6 +40,7 @@ def samples_of(table: Any) -> dict[str | None, Sample]:
         raise InputError([Fault(("records",), "has no rows")])
     if any(row.component for row in rows) and (unnamed := [n for n, row in enumerate(rows) if not row.component]):
         raise InputError(Fault(("records", n, "component"), "is empty, but other rows name one") for n in unnamed)
+    warn_if_alike("components", (row.component for row in rows))
     merged: dict[str | None, dict[tuple[float, float], list[int]]] = {}
     for row in rows:
         lines = merged.setdefault(row.component, {})

@@ -47,7 +47,7 @@ def weights_with(changes: Mapping[str, float] | None) -> dict[str, float]:
 
 def screened(table: Any, weights: Mapping[str, float], cutoffs: tuple[float, float]) -> list[dict[str, Any]]:
     if len(cutoffs) != 2 or not 0 <= cutoffs[0] <= cutoffs[1]:
-        raise InputError(f"cutoffs: {shown(cutoffs)} must be two numbers, the preventive one at most the predictive")
+        raise InputError(f"cutoffs {shown(cutoffs)}: preventive-from must be 0 or more, and at most predictive-above")
     columns: dict[str, Any] = {name: (Amount, Field()) for name in weights}
     columns |= {name: (Any, None) for name in WEIGHTS if name not in weights}
     scores = read_table("scores", table, create_model("Scores", __base__=Row, **columns), {})

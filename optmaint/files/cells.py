@@ -103,6 +103,10 @@ def _mixed(value: Any, style: NumberStyle) -> Any:
         value = parse_yaml(value, "list").content
     if isinstance(value, list):
         return [style.read(clean(item), True) if isinstance(item, str) else item for item in value]
+    if isinstance(value, str) and re.fullmatch(r"[\d.]+([,;] *[\d.]+)+", value):
+        raise ValueError(
+            f"is neither one number nor a list; a list is written [{', '.join(re.split('[,;] *', value))}]"
+        )
     if isinstance(value, str):
         return style.read(value, False) if re.fullmatch(r"[\d.,]+", value) else _word(value)
     return value

@@ -8,7 +8,8 @@ from optmaint.core.run import Run
 from optmaint.data import screening
 from optmaint.errors import Fault, InputError, nearest, shown
 from optmaint.files.cells import Kind, kinds_of
-from optmaint.files.tables import Others, Source, names_a_table, read_table, squeezed
+from optmaint.files.layout import squeezed
+from optmaint.files.tables import Others, Source, names_a_table, read_table
 
 _OWN_LIFETIME = ("shape", "scale", "reliability")
 

@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -25,9 +25,12 @@ Lines = list[tuple[int, list[Any]]]
 
 @dataclass(frozen=True)
 class Grid:
+    """Each of `merged` is a column's position, and the first and last of the rows that share one cell in it."""
+
     label: str
     lines: Lines
     delimiter: str | None = None
+    merged: Sequence[tuple[int, int, int]] = ()
 
 
 def is_workbook(content: bytes, path: Path) -> bool:
@@ -109,7 +112,15 @@ class Workbook:
         lines = self._lines(self._book, sheet, most, formulas)
         if formulas and most is None:
             lines = self._lines(self._open(values=True), sheet, None, [], set(formulas))
-        return _checked(Grid(label, lines))
+        return _checked(Grid(label, lines, merged=self._merged(sheet) if most is None else ()))
+
+    def _merged(self, sheet: str) -> list[tuple[int, int, int]]:
+        """openpyxl reports merged cells only if it loads the whole workbook into memory."""
+        from openpyxl.utils import column_index_from_string
+
+        with self._book[sheet]._get_source() as source:
+            ranges = re.findall(rb"mergeCell\s+ref=.([A-Z]{1,3})(\d{1,7}):[A-Z]+(\d{1,7})", source.read())
+        return [(column_index_from_string(column.decode()) - 1, int(top), int(end)) for column, top, end in ranges]
 
     def _open(self, values: bool) -> Any:
         import openpyxl

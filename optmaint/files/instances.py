@@ -10,12 +10,13 @@ from typing import Any
 
 from optmaint.core.instance import Instance, tables_of
 from optmaint.core.tables import as_rows
-from optmaint.errors import Fault, InputError, shown
+from optmaint.errors import Fault, InputError, listed, shown
 from optmaint.files.cells import Kind, kinds_of, typed, typed_row
 from optmaint.files.documents import Document, parse_document
 from optmaint.files.grids import Workbook, is_workbook
+from optmaint.files.layout import squeezed
 from optmaint.files.numbers import NumberStyle
-from optmaint.files.tables import TABLE_SUFFIXES, FileTable, Source, names_a_table, read_table, squeezed
+from optmaint.files.tables import TABLE_SUFFIXES, FileTable, Source, names_a_table, read_table
 from optmaint.files.text import decode, read_bytes, refusal
 from optmaint.problems import problem_named
 
@@ -78,7 +79,7 @@ class _Loader:
         if version is not None and str(version).isdecimal() and int(str(version)[:9]) > FORMAT:
             raise InputError([Fault(("format",), f"{version} is newer than this release reads ({FORMAT})")])
         if bare is not None and "problem" not in data:
-            raise refusal(bare.file, "is a bare table, so say which problem it is for: --set problem=grouping")
+            raise refusal(bare.file, "is a table and no instance; to solve it, say its problem: --set problem=grouping")
         instance_type = problem_named(typed(data.get("problem"), "word", NumberStyle())).instance_type
         tables, kinds = tables_of(instance_type), instance_kinds(instance_type)
         if bare is not None:
@@ -187,11 +188,18 @@ def _bare_tables(source: Source, keys: list[str], data: Mapping[str, Any]) -> di
     if source.sheet is None and is_workbook(content, source.file):
         sheets = {squeezed(name): name for name in Workbook(content, source.file).sheets}
         if found := {key: replace(source, sheet=sheets[key]) for key in keys if key in sheets}:
+            if unused := [name for key, name in sheets.items() if key not in keys]:
+                log.warning(
+                    "%s: not reading %s; a table's sheet must be named %s",
+                    source.file,
+                    listed(unused),
+                    " or ".join(keys),
+                )
             return found
     if "subsystems" in keys and "actions" not in data:
-        headings: dict[str, Kind] = dict.fromkeys(("name", "units", "failed"), "text")
+        headings: dict[str, Kind] = dict.fromkeys(("name", "units", "cost"), "text")
         with contextlib.suppress(InputError):  # reading it in earnest says what is wrong
-            if {*data, *read_table(source, headings, "subsystems", "ignore").headings} & {"units", "failed"}:
+            if {*data, *read_table(source, headings, "subsystems", "ignore").headings} & {"units", "cost"}:
                 return {"subsystems": source}
     return {"components": source}
 

@@ -22,11 +22,13 @@ def plan_file(path: str | PathLike[str] | Source, problem: Problem) -> Iterator[
     """Yields the plan's rows, and places in the file any fault that the block finds in them."""
     source = path if isinstance(path, Source) else Source.of(path)
     if source.file.suffix.lower() in TABLE_SUFFIXES:
-        table = read_table(source, kinds_of(problem.decision_type), "plan", "ignore")
+        table = read_table(source, {**kinds_of(problem.decision_type), "file": "text"}, "plan", "ignore")
         if source.file.suffix.lower() != ".xlsx":
             table.rows = [{key: unguarded(value) for key, value in row.items()} for row in table.rows]
     else:
         table = _listed_plan(source, problem)
+    if len({str(row.get("file")) for row in table.rows}) > 1:
+        raise refusal(source.file, "holds the plans of a batch; keep only the rows of this instance")
     with table.placing("plan") as rows:
         yield rows
 

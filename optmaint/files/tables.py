@@ -2,11 +2,9 @@
 
 import logging
 import re
-import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -15,14 +13,13 @@ from optmaint.core.record import unknown_key
 from optmaint.errors import Fault, InputError, shown
 from optmaint.files.cells import Kind, clean, typed_row
 from optmaint.files.grids import HEADER_WITHIN, Grid, Lines, Workbook, delimited_grid, is_blank, is_workbook
+from optmaint.files.layout import data_lines, misspelt, squeezed, warn_of_mixed_units
 from optmaint.files.numbers import NumberStyle
 from optmaint.files.text import decode, read_bytes, refusal
 
 log = logging.getLogger(__name__)
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_UNIT = re.compile(r"\s*(\(.*\)|\[.*\]|%)\s*$")
-_TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "razem"}
 
 Others = Literal["warn", "ignore", "keep"]
 
@@ -141,12 +138,6 @@ def _without_numbers(table: FileTable, columns: set[str]) -> set[str]:
     return {c for c in columns - unclear if not any(isinstance(row[c], int | float) for row in table.rows)}
 
 
-def squeezed(heading: Any) -> str:
-    """A heading without its case, spacing, punctuation or unit."""
-    text = unicodedata.normalize("NFKC", str(heading)[:200])
-    return re.sub(r"[\W_]+", "", _UNIT.sub("", text).casefold())
-
-
 def _matches(cells: list[Any], known: Mapping[str, str]) -> int:
     return len({squeezed(cell) for cell in cells if isinstance(cell, str)} & known.keys())
 
@@ -180,21 +171,22 @@ def _columns(grid: Grid, at: int, known: Mapping[str, str], others: Others) -> d
         word, cause = squeezed(heading), None
         if is_blank(heading):
             continue
-        if word in known or (others == "keep" and not get_close_matches(word, sorted(absent), 1, 0.85)):
+        if word in known or (others == "keep" and not misspelt(word, absent)):
             column = known.get(word, clean(str(heading)))
             cause = f"duplicate column: {column} is there already" if column in columns.values() else None
             columns[position] = column
         elif (greek := re.fullmatch("(.*)(alpha|beta|α|β)", word)) and f"{greek[1]}shape" in absent:
             prefix = known[f"{greek[1]}shape"].removesuffix("shape")
             cause = unknown_key(f"{prefix}alpha", list(known.values()))
-        elif close := get_close_matches(word, sorted(absent), n=1, cutoff=0.79 if len(word) > 4 else 0.75):
-            cause = f"unknown column; did you mean {known[close[0]]!r}? If not, rename it to something less alike"
+        elif close := misspelt(word, absent):
+            cause = f"unknown column; did you mean {known[close]!r}? If not, rename it to something less alike"
         else:
             ignored.append(shown(heading))
         if cause:
             faults.append(Fault((), cause, place=f"{grid.label}, row {number}, {_heading(position, heading)}"))
     if faults:
         raise InputError(faults)
+    warn_of_mixed_units(grid.label, {column: header[position] for position, column in columns.items()})
     if ignored and others == "warn":
         log.warning("%s: ignoring unknown columns %s", grid.label, ", ".join(ignored[:20]))
     return columns
@@ -211,7 +203,7 @@ def _typed_table(
     grid: Grid, at: int, columns: Mapping[int, str], kinds: Mapping[str, Kind], decimal: str | None
 ) -> FileTable:
     numeric = [n for n, key in columns.items() if kinds[key] in ("number", "fraction")]
-    header, body = grid.lines[at][1], _data_lines(grid, grid.lines[at + 1 :], numeric)
+    header, body = grid.lines[at][1], data_lines(grid, at, numeric)
     table = FileTable(grid.label, headings={key: _heading(n, header[n]) for n, key in columns.items()})
     texts = (cells[n] for _, cells in body for n in numeric if n < len(cells) and isinstance(cells[n], str))
     style = NumberStyle(decimal) if decimal else NumberStyle.shown_by(texts, grid.delimiter != ";")
@@ -222,6 +214,8 @@ def _typed_table(
         written: dict[str, Any] = {key: cells[n] if n < len(cells) else None for n, key in columns.items()}
         if all(map(is_blank, written.values())):
             continue
+        if len(written) > 1 and [key for key, cell in written.items() if not is_blank(cell)] == ["name"]:
+            log.warning("%s: row %d has only a name, %s; is it a remark?", grid.label, number, shown(written["name"]))
         for key in in_percent:
             if isinstance(written[key], str) and written[key].strip() and "%" not in written[key]:
                 written[key] += "%"
@@ -235,21 +229,3 @@ def _typed_table(
         table.numbers.append(number)
         table.faults += [fault.inside(index) for fault in faults]
     return table
-
-
-def _data_lines(grid: Grid, body: Lines, figures: list[int]) -> Lines:
-    """Without a first line of units, such as [h] or EUR, and a last line of totals."""
-    if len(body) > 1 and _is_units(body[0][1], figures):
-        log.warning("%s: row %d is taken for a line of units, and left out", grid.label, body[0][0])
-        body = body[1:]
-    if len(body) > 1 and squeezed(next(cell for cell in body[-1][1] if not is_blank(cell))) in _TOTALS:
-        log.warning("%s: row %d is taken for a line of totals, and left out", grid.label, body[-1][0])
-        body = body[:-1]
-    return body
-
-
-def _is_units(cells: list[Any], figures: list[int]) -> bool:
-    """No digit anywhere, and no name: a row of data with a word in it must not pass for this."""
-    texts = {n: str(cell).strip() for n, cell in enumerate(cells) if not is_blank(cell)}
-    unnamed = all(n in figures or text == "-" or _UNIT.fullmatch(text) for n, text in texts.items())
-    return unnamed and not any(re.search(r"[\d%]", text) for text in texts.values())

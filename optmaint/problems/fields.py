@@ -1,6 +1,7 @@
 """Keys that several problems share: lifetimes, structures and lists of intervals."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -23,7 +24,7 @@ def _distribution(value: Any) -> Any:
         if not math.isfinite(value.mean()):
             raise ValueError("has no finite mean life")
         return value
-    if (name := str(value).strip().lower()) not in DISTRIBUTIONS:
+    if (name := re.sub(r"[\W_]", "", str(value).lower())) not in DISTRIBUTIONS:
         raise ValueError(f"is not a distribution; {nearest(name, DISTRIBUTIONS)}")
     return name
 

@@ -14,7 +14,7 @@ from optmaint.api import problem_of
 from optmaint.core.instance import Instance
 from optmaint.core.result import Result
 from optmaint.core.views import Bars, Chart, Curves, Mark, Surface, Timeline
-from optmaint.report.wording import printable
+from optmaint.report.wording import check_pair, printable
 
 MOST_BARS, MOST_LANES = 25, 30
 _WIDTH, _INK, _MUTED = 8.5, "#1f2933", "#7b8794"
@@ -37,6 +37,7 @@ _STYLE: Any = {
 
 def figures(instance: Instance, result: Result) -> list[Figure]:
     """The pictures of a result's report. There are none if it has no plan."""
+    check_pair(instance, result)
     if result.plan is None:
         return []
     return [draw(chart) for chart in problem_of(instance).room("present", "charts")(instance, result)]

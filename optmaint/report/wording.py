@@ -8,6 +8,7 @@ from optmaint.api import problem_of
 from optmaint.core.instance import Instance
 from optmaint.core.result import Limit, Result
 from optmaint.core.views import Summary, number, quantity
+from optmaint.errors import InputError
 
 _CONTROL = re.compile(r"[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -29,7 +30,13 @@ def percent(share: float | None) -> str:
     return f"{100 * share:,.0f}%" if abs(share) >= 1 else f"{100 * share:.3g}%"
 
 
+def check_pair(instance: Instance, result: Result) -> None:
+    if getattr(result, "problem", None) != problem_of(instance).name:
+        raise InputError(f"the result is not one of this {instance.problem} instance")
+
+
 def summary_of(instance: Instance, result: Result) -> Summary:
+    check_pair(instance, result)
     if result.plan is None:
         return Summary("No plan meets the limits." if result.status == "infeasible" else "No plan was found.", "")
     return problem_of(instance).room("present", "summarise")(instance, result)
@@ -56,11 +63,17 @@ def certainty(result: Result) -> str:
         "optimal": ["optimal", f"proven: {bound}"],
         "feasible": ["feasible", "meets every limit, not proven best", bound],
         "estimated": ["estimated", "simulated, ± one standard error", bound],
-        "infeasible": ["infeasible", "proven" if result.plan is None else "this plan breaks a limit"],
+        "infeasible": ["infeasible", _why_infeasible(result)],
         "no_plan": ["no plan", "none was found, and none is ruled out"],
     }[result.status]
     stopped = {None: "", "time_limit": "stopped at the time limit", "interrupt": "stopped by Ctrl-C"}
     return f"{reasons[0]} - {'; '.join(filter(None, [*reasons[1:], stopped[result.stopped]]))}"
+
+
+def _why_infeasible(result: Result) -> str:
+    if result.plan is None:
+        return "judged on simulated estimates" if result.details.get("estimated") else "proven"
+    return "this plan breaks a limit" if not all(limit.holds for limit in result.limits) else "the system cannot work"
 
 
 def standing(limit: Limit) -> str:

@@ -80,7 +80,12 @@ def solve_many(
     sources: Iterable[AnySource], method: str = "optimize", **options: Unpack[BatchOptions]
 ) -> list[Outcome]:
     """Solve each of `sources` (instances, dicts or paths), and return their outcomes in the same order."""
-    return list(run_jobs([Job(*loaded(source, n), method) for n, source in enumerate(sources, 1)], **options))
+    return list(run_jobs([Job(label, instance, method) for label, instance in all_loaded(sources)], **options))
+
+
+def all_loaded(sources: AnySource | Iterable[AnySource]) -> list[tuple[str, Instance | InputError]]:
+    several = [sources] if isinstance(sources, Instance | Mapping | str | PathLike) else sources
+    return [loaded(source, number) for number, source in enumerate(several, 1)]
 
 
 def loaded(

@@ -11,7 +11,7 @@ from optmaint.core.result import Result
 from optmaint.core.run import DEFAULT_GAP
 from optmaint.errors import InputError, nearest, shown
 from optmaint.problems import PROBLEMS
-from optmaint.studies.batch import AnySource, BatchOptions, Heuristic, Job, Outcome, loaded, run_jobs
+from optmaint.studies.batch import AnySource, BatchOptions, Heuristic, Job, Outcome, all_loaded, run_jobs
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def bench(
 
     Each of `heuristics` takes an instance and returns a plan, which is priced and checked by `evaluate`.
     """
-    instances = [loaded(source, n) for n, source in enumerate(sources, 1)]
+    instances, methods = all_loaded(sources), [methods] if isinstance(methods, str) else methods
     return tabulate(bench_outcomes(instances, methods, heuristics or {}, **options), options.get("gap", DEFAULT_GAP))
 
 

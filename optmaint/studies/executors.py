@@ -51,6 +51,8 @@ class Processes(Executor):
             if worker is None:
                 worker = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
                 self._started.append(worker)
+                if hasattr(signal, "pthread_sigmask"):  # inherited, so that Ctrl-C cannot catch a worker starting up
+                    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
             return worker.submit(fn, *args, **kwargs).result()
         except BrokenExecutor:
             worker = None

@@ -154,3 +154,34 @@ def test_files_past_the_limits_or_damaged_are_refused(tmp_path, load, monkeypatc
     monkeypatch.setattr(grids, "MOST_UNPACKED_BYTES", 2**20)
     with pytest.raises(InputError, match="unpacks to 3 MB"):
         optmaint.load(tmp_path / "book.xlsx", KEYS)
+
+
+def test_a_cell_merged_down_a_column_holds_for_each_row(tmp_path):
+    path = workbook(
+        tmp_path / "book.xlsx",
+        Assets=[["name", "reliability", "subsystem"], ["a", 0.9, "pumps"], ["b", 0.9], ["c", 0.9]],
+    )
+    book = openpyxl.load_workbook(path)
+    book.active.merge_cells("C2:C4")
+    book.save(path)
+    assert optmaint.solve(optmaint.load(path, KEYS)).objective == pytest.approx(0.999)
+
+
+def test_a_sheet_that_is_not_read_is_named(tmp_path, caplog):
+    optmaint.load(workbook(tmp_path / "book.xlsx", Components=CLEAN, Action=[["component"]]), KEYS)
+    assert "not reading Action" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("name,shape,Scale (h),Age [years]\na,2,5,1\n", "mix units (h, years)"),
+        ("name,reliability\na,0.5\nTOTAL,0.5\nb,0.5\n", "row 3 is taken for a line of totals"),
+        ("name,reliability,subsystem\na,0.5,Pumps\nb,0.5,pumps\n", "'Pumps' and 'pumps' look alike"),
+        ("name,reliability,subsystem\na,0.5,pumps\nb,0.5,\n", "in series with all the rest: b"),
+        ("name,reliability,Country\na,0.5,NO\n", "ignoring unknown columns 'Country'"),
+    ],
+)
+def test_what_may_not_be_meant_gets_a_warning(load, caplog, content, words):
+    load(content)
+    assert words in caplog.text

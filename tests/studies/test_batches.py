@@ -164,3 +164,7 @@ def test_a_sweep_gives_the_frontier_with_infeasible_and_invalid_points_as_rows()
         (0.99, "infeasible", None),
         (2, "error", None),
     ]
+
+
+def test_one_source_and_one_method_need_no_list():
+    assert [run["method"] for run in optmaint.bench(example("selective-paper"), "greedy").runs] == ["greedy"]

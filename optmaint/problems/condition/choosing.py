@@ -65,7 +65,7 @@ def confirmed(
             most_failures = expected_failures * (instance.max_failure_rate or 0) / rates.failures
     if run.should_stop():
         return Result("no_plan", messages=("the search stopped before it found a plan within the limits",))
-    return Result("infeasible", messages=tuple(_obstacles(plant, stages, tried, run)))
+    return Result("infeasible", messages=tuple(_obstacles(plant, stages, tried, run)), details={"estimated": True})
 
 
 def _pick(
@@ -105,6 +105,6 @@ def _obstacles(plant: Monitored, stages: list[Estimates], tried: dict[Pair, Long
             under = " under max_cost_rate" if most_cost is not None and affordable else ""
             messages.append(
                 f"no plan meets max_failure_rate = {most_failures:g}: "
-                f"the least within reach{under} is {number(least, 3)}"
+                f"the least within reach{under} is about {number(least, 3)}"
             )
     return messages

@@ -53,7 +53,7 @@ class LongRun(NamedTuple):
 
 def evaluate(instance: ConditionInstance, decisions: Sequence[Decision], run: Run) -> Result:
     plant = Monitored(instance)
-    found = rows_by_name(decisions, "component", plant.names, complete=False)
+    found = rows_by_name(decisions, "component", instance, "components", complete=False)
     rows = [found[name][1] if name in found else None for name in plant.names]
     policy, today = _policy(instance, decisions, rows), Today.of(plant)
     replaced, notes = None, list[str]()

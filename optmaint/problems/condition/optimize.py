@@ -25,7 +25,8 @@ def optimize(instance: ConditionInstance, run: Run) -> Result:
     pair = instance.thresholds[0], instance.thresholds[1]
     result = result_of(plant, Policy(pair), long_run(plant, Policy(pair), run), run, work_order(plant, pair))
     if result.status == "infeasible":
-        return Result("infeasible", messages=(*result.messages, "the thresholds are given; leave them out to search"))
+        messages = (*result.messages, "the thresholds are given; leave them out to search")
+        return Result("infeasible", messages=messages, details={"estimated": result.std_error is not None})
     return result
 
 

@@ -85,7 +85,7 @@ def result_of(instance: GroupingInstance, rates: Rates, plan: Plan, own_best: Ar
 
 def evaluate(instance: GroupingInstance, decisions: Sequence[Decision], run: Run) -> Result:
     rates = rates_of(instance)
-    found = rows_by_name(decisions, "component", [row.name for row in instance.components], complete=True)
+    found = rows_by_name(decisions, "component", instance, "components", complete=True)
     rows = [found[row.name][1] for row in instance.components]
     intervals = np.array([row.interval or math.inf for row in rows])
     labels = [row.group and row.group.removesuffix(".0") for row in rows]
@@ -96,6 +96,8 @@ def evaluate(instance: GroupingInstance, decisions: Sequence[Decision], run: Run
             stated = {rows[n].base_interval for n in members} - {None}
             if members and (base := _base(intervals[members], stated, calendar(instance))):
                 visits[members] = base
+            elif members:
+                notes.append("these intervals are not all multiples of one base, so each is priced as its own visit")
     plan = Plan(intervals, visits, labels)
     if len({visit for visit in visits if visit < math.inf}) < len(set(plan.groups) - {None}):
         notes.append("some groups have the same interval, and each pays a set-up; drop the group column to share it")

@@ -9,6 +9,7 @@ import numpy as np
 from optmaint.core.plans import rows_by_name
 from optmaint.core.result import Limit, Result, judged, outside_rules, within
 from optmaint.core.run import Run
+from optmaint.errors import Fault, InputError
 from optmaint.problems.inspection.curves import Curve, Rates
 from optmaint.problems.inspection.cycle import first_cycle
 from optmaint.problems.inspection.instance import Decision, InspectionInstance
@@ -20,10 +21,12 @@ _MOST_BATCHES = 40
 
 def evaluate(instance: InspectionInstance, decisions: Sequence[Decision], run: Run) -> Result:
     machines = machines_of(instance)
-    if not instance.systems:
-        decisions = [row.model_copy(update={"system": "system"}) for row in decisions]
-    found = rows_by_name(decisions, "system", [machine.row.name for machine in machines], complete=True)
-    intervals = [found[machine.row.name][1].interval or math.inf for machine in machines]
+    if instance.systems:
+        found = rows_by_name(decisions, "system", instance, "systems", complete=True)
+        decisions = [found[machine.row.name][1] for machine in machines]
+    elif len(decisions) != 1:
+        raise InputError([Fault(("plan",), f"has {len(decisions)} rows, and one system needs one")])
+    intervals = [row.interval or math.inf for row in decisions]
     result = Evaluator(instance, machines, run).result(intervals)
     for machine, interval in zip(machines, intervals, strict=True):
         allowed = machine.row.intervals

@@ -125,5 +125,5 @@ class Decision(PlanRow):
 
     _headings: ClassVar[tuple[tuple[str, ...], ...]] = (("interval",),)
 
-    system: Name = "system"
+    system: Name | None = None
     interval: Positive | None = None

@@ -8,7 +8,7 @@ import numpy as np
 
 from optmaint.core.result import Result, certified, within
 from optmaint.core.run import Run
-from optmaint.core.views import number
+from optmaint.core.views import number, rounded_up
 from optmaint.errors import InputError
 from optmaint.problems.inspection.curves import Curve
 from optmaint.problems.inspection.evaluate import Evaluator
@@ -27,7 +27,10 @@ def optimize(instance: InspectionInstance, run: Run) -> Result:
         if picks.picked is None:
             if not (complete and picks.infeasible):
                 return Result("no_plan", messages=("the search stopped before it found a plan within the limits",))
-            return Result("infeasible", messages=tuple(_obstacles(options, evaluator)))
+            simulated = not all(machine.in_series for machine in machines)
+            return Result(
+                "infeasible", messages=tuple(_obstacles(options, evaluator)), details={"estimated": simulated}
+            )
         intervals = [options.listed[option][1] for option in picks.picked]
         result = evaluator.result(intervals)
         if result.status != "infeasible":
@@ -74,7 +77,7 @@ def _obstacles(options: Options, evaluator: Evaluator) -> list[str]:
     if capacity is not None and not options.unserved:
         messages.append(
             f"no plan meets inspection_capacity = {capacity:g}: the least within reach under max_failure_rate "
-            f"is {number(float(least_load.sum()))}"
+            f"is {rounded_up(float(least_load.sum()))}"
         )
     for n, curve in enumerate(options.curves):
         row, reported = curve.machine.row, evaluator.curves[n].rates

@@ -20,6 +20,8 @@ from optmaint.solver.prices import price_limits
 # In each stage, intervals within this share of the best stay in the race, and their gaps are cut in three.
 _MARGINS = (0.12, 0.03, 0.005)
 _EXACT_MARGINS = (0.0,) * 4
+# In mean lives: below this an interval is lost in the rounding of a simulated time.
+_SHORTEST = 1e-9
 _MOST_CONTENDERS = 8
 _MOST_BATCHES = 14
 _RACE_ERROR = 0.004
@@ -38,7 +40,7 @@ def first_intervals(machine: Machine, capacity: float | None = None, share: floa
     if row.max_failure_rate is not None or not row.inspection_cost:
         catching_all = float(machine.delay.quantile(1e-5).min())
         shortest = min(shortest or catching_all, catching_all)
-    shortest = max(shortest, 1e-7 * float(machine.life.min()))
+    shortest = max(shortest, _SHORTEST * float(machine.life.min()))
     grid = np.geomspace(shortest, longest, min(60, math.ceil(math.log(longest / shortest) / math.log(1.25)) + 1))
     filling = [row.inspection_time / capacity] if capacity and row.inspection_time else []
     return sorted({*(float(f"{t:.4g}") for t in grid), *filling, math.inf})
@@ -92,6 +94,7 @@ def search(instance: InspectionInstance, machines: list[Machine], run: Run) -> l
     for done, curve in enumerate(curves):
         run.progress("first look at each system", done, len(curves))
         curve.sample([math.inf] if run.should_stop() else first_intervals(curve.machine, capacity, share), 1)
+        _shorten_until_safe(curve)
 
     exact = all(machine.in_series for machine in machines)
     # A large fleet's total is precise even if each system's share is less so.
@@ -105,6 +108,17 @@ def search(instance: InspectionInstance, machines: list[Machine], run: Run) -> l
             if not run.should_stop():
                 _refine(curve, contenders, error * 2 ** max(0, len(_MARGINS) - 1 - stage), stage < len(margins) - 1)
     return curves
+
+
+def _shorten_until_safe(curve: Curve) -> None:
+    """Frequent enough inspections catch almost every defect, so a free interval can meet any failure limit above 0."""
+    machine = curve.machine
+    while machine.row.intervals == "continuous" and not _safe_enough(
+        machine, curve.rates[shortest := min(curve.rates)]
+    ):
+        if shortest < _SHORTEST * machine.life.min() or curve.run.should_stop():
+            return
+        curve.sample([shortest / 2], 1)
 
 
 def _contenders(curves: list[Curve], capacity: float | None, margin: float) -> list[list[float]]:

@@ -10,7 +10,7 @@ from optmaint.core.arrays import Array, Flags
 from optmaint.core.plans import common_value, rows_by_name
 from optmaint.core.result import Limit, Result, judged, relative_gap, within
 from optmaint.core.run import Run
-from optmaint.core.views import number
+from optmaint.core.views import number, rounded_up
 from optmaint.problems.risk.elements import Elements
 from optmaint.problems.risk.instance import Decision, RiskInstance, Rule
 from optmaint.problems.risk.measures import RiskMeasures
@@ -33,7 +33,7 @@ _MOST_BATCHES = 60
 
 def evaluate(instance: RiskInstance, decisions: Sequence[Decision], run: Run) -> Result:
     elements = Elements(instance, common_value(decisions, "hazard_price") or 0.0)
-    found = rows_by_name(decisions, "component", elements.names, complete=False)
+    found = rows_by_name(decisions, "component", instance, "components", complete=False)
     today = np.array([name in found and found[name][1].replace for name in elements.names])
     stated = common_value(decisions, "risk_limit")
     limit = instance.risk_limit if stated is None else stated
@@ -50,10 +50,9 @@ def out_of_reach(elements: Elements, limit: float | None) -> str | None:
     least = float(elements.when_new.sum())
     if limit is None or within(least, elements.most_hazard(limit)):
         return None
-    digits = 6 if number(elements.risk(least)) != number(limit) else 15
     return (
         f"no plan meets risk_limit = {number(limit, 15)}: even new elements exceed it, and the least limit "
-        f"within reach is {number(elements.risk(least), digits)}"
+        f"within reach is {rounded_up(elements.risk(least))}"
     )
 
 

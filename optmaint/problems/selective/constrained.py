@@ -22,13 +22,16 @@ Constraints = Callable[[Any], object]
 
 
 def solve_constrained(search: Search, add_constraints: Constraints) -> Search:
+    from pyomo.core.expr.relational_expr import RelationalExpression
+
     plant, crews = search.plant, search.plant.instance.crews
     every_row = range(len(plant.names))
 
     def build(patterns: Patterns, measure: str, limits: dict[str, float], crews: int | str, reference: float) -> Any:
         model = selective_model(patterns, measure, limits, crews, reference, every_row)
         objective = model.objective
-        add_constraints(model)
+        if isinstance(add_constraints(model), RelationalExpression | bool):
+            raise InputError("constraints must add to the model, not return: model.rule = pyo.Constraint(expr=...)")
         if list(model.component_data_objects(pyo.Objective, active=True)) != [objective]:
             raise InputError("constraints must leave the objective as it is")
         return model

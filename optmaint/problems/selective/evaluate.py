@@ -92,7 +92,7 @@ def as_stated(measure: str, total: float) -> float:
 def evaluate(instance: SelectiveInstance, decisions: Sequence[Decision], run: Run) -> Result:
     plant = plant_of(instance)
     column = "subsystem" if instance.subsystems else "component"
-    found = rows_by_name(decisions, column, plant.names, complete=False)
+    found = rows_by_name(decisions, column, instance, f"{column}s", complete=False)
     levels, faults, notes = plant.idle(), [], []
     given: list[int | None] = []
     for row, name in enumerate(plant.names):

@@ -1,5 +1,6 @@
 """The keys of a selective maintenance instance, and of its plans."""
 
+import logging
 import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
@@ -11,10 +12,12 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 from optmaint.core.instance import Instance
 from optmaint.core.record import MOST_COUNT, Amount, Count, CountedRow, Name, PlanRow, Positive, Probability, Row
 from optmaint.core.result import Result
-from optmaint.errors import Fault, InputError
+from optmaint.errors import Fault, InputError, listed, warn_if_alike
 from optmaint.problems.fields import RowWithLifetime, StructureField
 from optmaint.reliability.modules import Module, parallel, series
 from optmaint.reliability.structures import resolve
+
+log = logging.getLogger(__name__)
 
 MOST_UNITS = 10_000
 MOST_REPAIRS = 5_000_000
@@ -139,7 +142,11 @@ class SelectiveInstance(Instance):
     def _component_faults(self) -> Iterator[Fault]:
         if self.mission is None and any(row.reliability is None for row in self.components):
             yield Fault(("mission",), "is required, because a component has a lifetime")
-        seen = set()
+        subsystems, seen = [row.subsystem for row in self.components], set()
+        warn_if_alike("subsystems", subsystems)
+        if self.structure is None and any(subsystems) and not all(subsystems):
+            alone = listed([row.name for row in self.components if not row.subsystem])
+            log.warning("with no subsystem, each of these is in series with all the rest: %s", alone)
         for index, action in enumerate(self.actions):
             for component in self._named("components", action.component):
                 if (component, action.name) in seen:

@@ -34,7 +34,7 @@ def obstacles(plant: Plant, limits: dict[str, float], solve: Solve) -> list[str]
         ]
         if messages:
             return messages
-    return [f"no plan gives a working system within {', '.join(limits) or 'the constraints'}"]
+    return ["no plan gives a working system even with no limit"]
 
 
 def _blame(plant: Plant, name: str, limits: dict[str, float], others: tuple[str, ...], solve: Solve) -> str | None:

@@ -37,7 +37,8 @@ def optimize(instance: SelectiveInstance, run: Run, constraints: Constraints | N
 
     search = solve(measure, limits)
     if search.best is None and search.proven:
-        return Result("infeasible", messages=tuple(obstacles(plant, limits, solve)))
+        also = "" if constraints is None else ", with your constraints"
+        return Result("infeasible", messages=tuple(cause + also for cause in obstacles(plant, limits, solve)))
     if search.best is None and constraints is None:
         search.offer(greedy_plan(plant))
     if search.best is None:

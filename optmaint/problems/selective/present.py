@@ -14,7 +14,9 @@ def summarise(instance: SelectiveInstance, result: Result) -> Summary:
     work = [row for row in plan if row[job]]
     cost, duration = (quantity(metrics["cost"], instance.currency), quantity(metrics["duration"], instance.time_unit))
     if not work:
-        decision = "Do no work in this break."
+        decision = "Do no work in this break" + (
+            "." if instance.subsystems or instance.actions else ": no actions are listed."
+        )
     elif instance.subsystems:
         repairs = counted(sum(row["repairs"] for row in work), "unit")
         decision = f"Repair {repairs} in {len(work):,} of {counted(len(plan), 'subsystem')}."

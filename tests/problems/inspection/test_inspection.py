@@ -194,3 +194,9 @@ def test_an_infeasible_fleet_names_the_limit_and_what_is_within_reach():
 def test_faults_are_explained(changes, words):
     with pytest.raises(InputError, match=words):
         example("inspection-paper", **changes)
+
+
+def test_a_free_interval_meets_even_a_very_strict_failure_limit():
+    row = example("inspection-paper").to_dict()["components"][0] | {"delay_shape": 1.5}
+    result = optmaint.solve(example("inspection-paper", needed=3, max_failure_rate=1e-10, components=[row]))
+    assert result.metrics["failure_rate"] == pytest.approx(1e-10, rel=0.01, abs=0)

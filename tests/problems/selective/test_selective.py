@@ -28,7 +28,8 @@ DEAD = {"name": "pumps", "units": 2, "failed": 2, "reliability": 0.9, "cost": 10
 def test_the_papers_three_models(name, objective, repairs):
     result = optmaint.solve(example(f"selective-{name}"))
     assert (result.status, round(result.objective, 6)) == ("optimal", objective)
-    assert [row["repairs"] for row in result.plan] == repairs
+    printed = [{"subsystem": f"s{n}", "repairs": count} for n, count in enumerate(repairs, 1)]
+    assert optmaint.evaluate(example(f"selective-{name}"), printed).metrics == pytest.approx(result.metrics)
 
 
 def test_a_target_out_of_reach_names_each_limit_in_the_way():
@@ -193,3 +194,13 @@ def test_a_planners_own_crews_are_kept_and_a_better_sharing_is_pointed_out():
     result = optmaint.evaluate(instance, [{"subsystem": "s4", "repairs": 2, "crew": "2 2"}])
     assert (result.status, result.plan[3]["start"]) == ("infeasible", "0 4")
     assert "the same jobs take 4" in result.messages[1]
+
+
+def test_a_plan_row_for_a_count_means_each_of_its_rows():
+    instance = SelectiveInstance(subsystems=[DEAD | {"count": 3}])
+    assert optmaint.evaluate(instance, [{"subsystem": "pumps", "repairs": 1}]).objective == pytest.approx(0.9**3)
+
+
+def test_a_constraint_that_is_returned_and_not_added_is_refused():
+    with pytest.raises(InputError, match="must add to the model"):
+        optmaint.solve(example("selective-paper"), constraints=lambda model: model.repairs["s1"] <= 0)
