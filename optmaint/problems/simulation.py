@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from optmaint.core.arrays import Array
+from optmaint.core.arrays import Array, Flags
 from optmaint.core.run import Run
 from optmaint.problems.fields import RenewedRow
 from optmaint.reliability.lifetimes import Lifetimes
@@ -118,13 +118,18 @@ class Watched:
         self.failure = np.array([row.failure_cost for row in rows])
         self.replacement = np.array([row.replacement_cost for row in rows])
 
-        # A simulation warms up for three mean lives of all but the slowest, which carry 2% of the cost.
+        # Narrow lifetimes keep the memory of a simulation's start for many lives.
+        settling = self.mean * np.clip(self.lives.quantile(0.5) / self.lives.spread(), 3, 30)
+        wanted = settling[self._matter()].max() / period
+        self.warm_up = math.ceil(np.clip(wanted, 20, _MOST_WARM_UP))
+        caveat = "a life spans so many periods that the simulation's start may bias its figure"
+        self.caveats = (caveat,) if wanted > _MOST_WARM_UP else ()
+
+    def _matter(self) -> Flags:
+        """Those that a simulation must let settle: all but the slowest, which carry 2% of the cost."""
         order = np.argsort(self.mean)
         carried = np.cumsum(((self.failure + self.replacement) / self.mean)[order])
-        wanted = 3 * self.mean[order[np.searchsorted(carried, 0.98 * carried[-1])]] / period
-        self.warm_up = math.ceil(np.clip(wanted, 20, _MOST_WARM_UP))
-        caveat = f"a life spans over {_MOST_WARM_UP // 3:,} periods, so the simulation's start may bias its figure"
-        self.caveats = (caveat,) if wanted > _MOST_WARM_UP else ()
+        return self.mean <= self.mean[order[np.searchsorted(carried, 0.98 * carried[-1])]]
 
     def __len__(self) -> int:
         return len(self.names)

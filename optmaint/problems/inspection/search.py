@@ -23,6 +23,7 @@ _EXACT_MARGINS = (0.0,) * 4
 # In mean lives: below this an interval is lost in the rounding of a simulated time.
 _SHORTEST = 1e-9
 _MOST_CONTENDERS = 8
+_EDGE_ROUNDS = 4
 _MOST_BATCHES = 14
 _RACE_ERROR = 0.004
 # The last choice is quick, and is made even after the time limit.
@@ -107,6 +108,12 @@ def search(instance: InspectionInstance, machines: list[Machine], run: Run) -> l
             run.progress(f"refining, round {stage + 1} of {len(margins)}", done, len(curves))
             if not run.should_stop():
                 _refine(curve, contenders, error * 2 ** max(0, len(_MARGINS) - 1 - stage), stage < len(margins) - 1)
+    # Capacity and failure limits can leave a window narrower than the grid: close in on the limits' edges.
+    for _ in range(_EDGE_ROUNDS):
+        if capacity is None or run.should_stop() or Options(curves, capacity, set()).choose(1e-3).picked is not None:
+            break
+        for curve, edge in zip(curves, _contenders(curves, capacity, 0.0), strict=True):
+            _refine(curve, edge, error, subdivide=True)
     return curves
 
 
@@ -139,6 +146,11 @@ def _contenders(curves: list[Curve], capacity: float | None, margin: float) -> l
     return found
 
 
+def _tidy(interval: float, width: float) -> float:
+    """With no more digits than a gap of `width` calls for."""
+    return round(float(interval), 2 - math.floor(math.log10(width)))
+
+
 def _refine(curve: Curve, contenders: list[float], error: float, subdivide: bool) -> None:
     known, racing = sorted(curve.rates), set(contenders)
     limit = curve.machine.row.max_failure_rate
@@ -150,7 +162,7 @@ def _refine(curve: Curve, contenders: list[float], error: float, subdivide: bool
                 racing.add(neighbour)
             if subdivide and curve.machine.row.intervals == "continuous" and max(interval, neighbour) < math.inf:
                 low, high = sorted((interval, neighbour))
-                racing.update(float(f"{t:.5g}") for t in np.geomspace(low, high, 4)[1:-1] if low < high)
+                racing.update(_tidy(t, high - low) for t in np.geomspace(low, high, 4)[1:-1] if low < high)
     best, batches = contenders[0], max(1, curve.batches(contenders[0]))
     if len(racing) == 1 and limit is None:
         return

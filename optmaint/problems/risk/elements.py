@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optmaint.core.arrays import Array
+from optmaint.core.arrays import Array, Flags
 from optmaint.problems.risk.instance import RiskInstance
 from optmaint.problems.risk.measures import RiskMeasures
 from optmaint.problems.risk.values import Outlook
@@ -25,6 +25,17 @@ class Elements(Watched):
         self.wears = np.array([[life.may_wear_out] for life in self.lives.each])
         self.when_new = self.hazards(np.zeros((len(rows), 1)))
         self.mean_failure_cost = RiskMeasures(instance).mean_failure_cost()
+
+    def _matter(self) -> Flags:
+        """However little it costs, an element that wears out uses up the limit as it ages."""
+        return super()._matter() | [life.may_wear_out for life in self.lives.each]
+
+    def worst_hazard(self) -> float:
+        """The most that a period's hazard can be if nothing is ever replaced."""
+        if any(life.distribution == "weibull" and life.shape > 1 for life in self.lives.each):
+            return math.inf
+        ages = self.lives.age_at_hazard(np.geomspace(1e-9, 1e5, 400)[None])
+        return float(np.maximum(self.hazards(np.nan_to_num(ages, posinf=0.0)), self.when_new).max(axis=1).sum())
 
     def hazards(self, ages: Array) -> Array:
         """The cumulative hazard of the coming period."""

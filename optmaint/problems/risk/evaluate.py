@@ -109,7 +109,7 @@ def _limits(elements: Elements, rule: Rule, limit: float | None, today: float, c
         return ()
     later = max(elements.most_hazard(limit), float(elements.when_new.sum()))
     if rule == "run_to_failure":
-        later = math.inf if elements.wears.any() else float(elements.when_new.sum())
+        later = elements.worst_hazard()
     most = elements.most_hazard(allowed)
     holds = bool(within(max(today, later), most))
     value = elements.risk(today if holds or not within(today, most) else later)

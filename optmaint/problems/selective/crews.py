@@ -6,19 +6,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optmaint.core.result import within
+from optmaint.core.result import LIMIT_TOLERANCE, within
 from optmaint.core.steps import common_step, round_up
 
-_MOST_NODES = 200_000
-_MOST_SEARCHED_JOBS = 40
+_MOST_NODES = 400_000
+_MOST_SEARCHED_JOBS = 60
 _MOST_ROUNDS = 300
 
 
 def share_out(times: Sequence[float], crews: int, given: Sequence[int | None] | None = None) -> list[int]:
     """A crew, counted from 0, for each job. Jobs with a crew in `given` keep it.
 
-    Exact for a few dozen jobs. Beyond that it evens out pairs of crews, which with many jobs nearly
-    always reaches the bound.
+    It evens out pairs of crews, which with many jobs each nearly always reaches the bound. A few dozen
+    jobs then get a search of limited effort, which is exact for about a dozen.
     """
     given = given or [None] * len(times)
     free = sorted((job for job, crew in enumerate(given) if crew is None), key=lambda job: -times[job])
@@ -39,7 +39,7 @@ def share_out(times: Sequence[float], crews: int, given: Sequence[int | None] | 
     loads = [load for load, _ in sorted(queue, key=lambda entry: entry[1])]
     _even_out(times, timed, assigned, fixed, loads, least)
     if not within(max(loads), least) and len(timed) <= _MOST_SEARCHED_JOBS:
-        _search(times, timed, assigned, fixed, max(loads), least)
+        _Packing(times, timed, assigned, fixed).shorten(max(loads), least)
     return assigned
 
 
@@ -87,29 +87,44 @@ def _difference(times: list[float], lead: float) -> tuple[list[bool], float]:
     return [side == first_is_heavy for side in heavy], -heap[0][0] if first_is_heavy else heap[0][0]
 
 
-def _search(
-    times: Sequence[float], jobs: list[int], assigned: list[int], fixed: list[float], best: float, least: float
-) -> None:
-    """Branch and bound over `jobs`, longest first, for a duration below `best`."""
-    loads, trial = list(fixed), [0] * len(jobs)
-    seen: set[tuple[float, ...]] = set()
+class _Packing:
+    """Fill one crew at a time, leaving no more idle time than the crews have to spare between them."""
 
-    def place(n: int) -> None:
-        nonlocal best
-        if n == len(jobs):
-            best = max(loads)
-            for job, crew in zip(jobs, trial, strict=True):
-                assigned[job] = crew
-            return
-        if (state := (n, *sorted(loads))) in seen or len(seen) > _MOST_NODES:
-            return
-        seen.add(state)
-        for crew, load in enumerate(loads):
-            if within(best, least) or within(best, max(loads)):
-                return
-            if not within(best, load + times[jobs[n]]):
-                loads[crew], trial[n] = load + times[jobs[n]], crew
-                place(n + 1)
-                loads[crew] = load
+    def __init__(self, times: Sequence[float], jobs: list[int], assigned: list[int], fixed: list[float]) -> None:
+        self.times, self.jobs, self.assigned, self.fixed = times, jobs, assigned, fixed
+        self.crews = sorted(range(len(fixed)), key=fixed.__getitem__)[: len(jobs)]
+        self.nodes = 0
 
-    place(0)
+    def shorten(self, duration: float, least: float) -> None:
+        """Improve `assigned` from `duration` for as long as the effort allows."""
+        if self._fits(least * (1 + LIMIT_TOLERANCE), _MOST_NODES // 2):
+            return
+        while not within(duration, least) and self._fits(duration * (1 - LIMIT_TOLERANCE), _MOST_NODES):
+            loads = list(self.fixed)
+            for job in self.jobs:
+                loads[self.assigned[job]] += self.times[job]
+            duration = max(loads)
+
+    def _fits(self, duration: float, most_nodes: int) -> bool:
+        self.duration, self.most_nodes = duration, most_nodes
+        spare = sum(duration - self.fixed[crew] for crew in self.crews) - sum(self.times[job] for job in self.jobs)
+        return self._fill(0, duration - self.fixed[self.crews[0]], self.jobs, [], spare, True)
+
+    def _fill(self, place: int, room: float, untried: list[int], passed: list[int], spare: float, empty: bool) -> bool:
+        """Give the crew at `place` more of the `untried` jobs, which come longest first, or go on to the next crew."""
+        self.nodes += 1 + len(untried) // 4
+        if self.nodes > self.most_nodes:
+            return False
+        crew, times = self.crews[place], self.times
+        # Among crews that are all alike, the longest job may as well go to this one.
+        forced = empty and self.fixed[crew] == self.fixed[self.crews[-1]]
+        for n, job in enumerate(untried[:1] if forced else untried):
+            if times[job] > room or (n and times[job] == times[untried[n - 1]]):
+                continue
+            if self._fill(place, room - times[job], untried[n + 1 :], passed + untried[:n], spare, False):
+                self.assigned[job] = crew
+                return True
+        left = passed + untried
+        if not left or room > spare or times[left[-1]] <= room or place + 1 == len(self.crews):
+            return not left
+        return self._fill(place + 1, self.duration - self.fixed[self.crews[place + 1]], left, [], spare - room, True)

@@ -18,6 +18,8 @@ from optmaint.problems.selective.crews import share_out
 from optmaint.problems.selective.instance import Decision, SelectiveInstance
 from optmaint.problems.selective.plant import ComponentPlant, Plant, plant_of
 
+_SEARCHED_IN_FULL = 12
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -116,8 +118,18 @@ def evaluate(instance: SelectiveInstance, decisions: Sequence[Decision], run: Ru
         best = Plan.of(plant, levels).totals["break_time"]
         if within(best, instance.break_time):
             notes.append(f"shared out differently the same jobs take {best:g}: leave the crew column empty")
+        elif _might_fit(plan, instance.break_time):
+            notes.append("no sharing of these jobs that fits was found, but none is ruled out: give yours as crew")
     result = result_of(plan)
     return replace(result, messages=(*result.messages, *notes))
+
+
+def _might_fit(plan: Plan, break_time: float) -> bool:
+    """Whether neither a simple bound nor an exhaustive search rules out some sharing within the break."""
+    crews, times = plan.plant.instance.crews, plan.job_times
+    if isinstance(crews, str) or len(times) <= _SEARCHED_IN_FULL:
+        return False
+    return bool(within(max(times.sum() / crews, times.max()), break_time))
 
 
 def _level(plant: Plant, row: int, decision: Decision) -> int:

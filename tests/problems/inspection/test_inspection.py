@@ -200,3 +200,33 @@ def test_a_free_interval_meets_even_a_very_strict_failure_limit():
     row = example("inspection-paper").to_dict()["components"][0] | {"delay_shape": 1.5}
     result = optmaint.solve(example("inspection-paper", needed=3, max_failure_rate=1e-10, components=[row]))
     assert result.metrics["failure_rate"] == pytest.approx(1e-10, rel=0.01, abs=0)
+
+
+def test_a_narrow_window_between_capacity_and_failure_limit_is_found():
+    fleet = example(
+        "inspection-paper", needed=3, system="line", systems=[{"name": "line", "count": 2}], inspection_time=1
+    )
+    rate = optmaint.evaluate(fleet, [{"system": "line", "interval": 41}]).plan[0]["failure_rate"]
+    result = optmaint.solve(fleet.replace(max_failure_rate=rate * 1.0001, inspection_capacity=2 / 41))
+    assert [row["interval"] for row in result.plan] == pytest.approx([41, 41], rel=1e-4)
+
+
+def test_a_fast_component_renews_failed_slow_ones_as_in_the_literal_loop():
+    rows = [
+        {
+            "name": "fast",
+            "replacement_cost": 0,
+            "defect_shape": 1,
+            "defect_scale": 150,
+            "delay_shape": 1,
+            "delay_scale": 150,
+        }
+    ]
+    slow = {"replacement_cost": 1000, "defect_shape": 2, "defect_scale": 500, "delay_shape": 3, "delay_scale": 3000}
+    rows += [{"name": name, **slow} for name in "ab"]
+    structure, rng = {"series": ["fast", {"parallel": ["a", "b"]}]}, random.Random(1)
+    result = at(InspectionInstance(inspection_cost=1, failure_cost=1, structure=structure, components=rows), None)
+    mean, error = literal.mean_and_error(
+        [literal.inspection_cost(rows, structure, 1, 1, math.inf, 2e6, rng) for _ in range(12)]
+    )
+    assert abs(result.objective - mean) < 3.5 * math.hypot(error, result.std_error)

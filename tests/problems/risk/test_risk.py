@@ -212,3 +212,23 @@ def test_a_decision_that_leaves_too_much_risk_today_is_named():
     result = optmaint.evaluate(example("risk-paper", age=60), [{"component": "e1", "replace": True}])
     assert result.status == "infeasible"
     assert "risk_limit" in result.messages[0]
+
+
+def test_slow_cheap_elements_that_use_up_the_limit_are_simulated_until_they_settle():
+    rows = [{"name": "fast", "shape": 3, "scale": 50, "failure_cost": 30, "replacement_cost": 6}]
+    rows += [
+        {"name": f"slow{n}", "shape": 4, "scale": 2000, "failure_cost": 6, "replacement_cost": 1} for n in range(3)
+    ]
+    instance, rng = RiskInstance(period=10, risk_limit=3.2, components=rows), random.Random(1)
+    result, most = optmaint.solve(instance, "paper"), Elements(instance).most_hazard(3.2)
+    mean, error = literal.mean_and_error([literal.risk_cost(rows, 10, most, 40_000, rng) for _ in range(16)])
+    assert abs(result.objective - mean) < 3.5 * math.hypot(error, result.std_error)
+
+
+def test_running_to_failure_meets_a_limit_that_a_bounded_hazard_never_reaches():
+    row = {"name": "e", "distribution": "gamma", "shape": 2, "scale": 50, "failure_cost": 30, "replacement_cost": 6}
+    results = [
+        optmaint.solve(RiskInstance(period=10, risk_limit=limit, components=[row]), "run_to_failure")
+        for limit in (5.4, 5.5)
+    ]
+    assert [result.status for result in results] == ["no_plan", "feasible"]

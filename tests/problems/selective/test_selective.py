@@ -204,3 +204,34 @@ def test_a_plan_row_for_a_count_means_each_of_its_rows():
 def test_a_constraint_that_is_returned_and_not_added_is_refused():
     with pytest.raises(InputError, match="must add to the model"):
         optmaint.solve(example("selective-paper"), constraints=lambda model: model.repairs["s1"] <= 0)
+
+
+def test_jobs_that_fill_every_crew_exactly_are_shared_out():
+    times = [
+        153,
+        133,
+        121,
+        73,
+        97,
+        101,
+        75,
+        207,
+        79,
+        73,
+        88,
+        240,
+        150,
+        134,
+        159,
+        37,
+        120,
+        130,
+        165,
+        65,
+        142,
+        132,
+        124,
+        82,
+    ]
+    shared = share_out(times, 6)
+    assert {sum(time for time, crew in zip(times, shared, strict=True) if crew == n) for n in range(6)} == {480}
