@@ -83,7 +83,7 @@ class GroupSearch:
         """The prices point to the intervals worth opening, and to about what each group would be."""
         values, members = best_groups(self.table, prices, 0.0)
         setups = self.table.setups(members)
-        nearest = np.argsort(values / np.maximum(setups, 1e-300))[:_PATH_INTERVALS]
+        nearest = np.argsort(values / np.maximum(setups, 1e-15 * self.search.upper))[:_PATH_INTERVALS]
         rows = np.union1d(nearest, self._places().clip(0))
         table, sizes = self.table.take(rows), members[rows].sum(axis=1, keepdims=True)
         return self._try_path(rows, table.own + (table.shared - setups[rows, None]) / sizes, setups[rows])
