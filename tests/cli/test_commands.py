@@ -1,7 +1,9 @@
 """Every command, end to end, on every problem."""
 
+import contextlib
 import csv
 import json
+import os
 import re
 import subprocess
 import sys
@@ -198,3 +200,21 @@ def test_help_and_version_load_no_numerical_library():
         )
         assert (ran.returncode, "optmaint" in ran.stdout) == (0, True)
         assert not re.search(r"\| +(numpy|pyomo|highspy|scipy|matplotlib)$", ran.stderr, re.MULTILINE)
+
+
+@pytest.mark.parametrize("name", ["inspection-paper", "condition-wind-farm"])
+def test_a_long_search_shows_progress_on_a_terminal_and_keeps_it_off_standard_output(name):
+    code = "from optmaint.report import terminal; terminal.QUIET_SECONDS = 0; from optmaint.cli import main; main()"
+    screen, device = os.openpty()
+    arguments = [sys.executable, "-c", code, "solve", ROOT / f"instances/{name}.yaml", "--json"]
+    with subprocess.Popen(
+        arguments, stdout=subprocess.PIPE, stderr=device, env=os.environ | {"TERM": "xterm"}
+    ) as process:
+        os.close(device)
+        shown = b""
+        with contextlib.suppress(OSError):  # how a terminal says that the program has ended
+            while chunk := os.read(screen, 4096):
+                shown += chunk
+        assert json.loads(process.stdout.read())["status"] == "estimated"
+    os.close(screen)
+    assert re.search(rb"first look at each system|comparing thresholds", shown)

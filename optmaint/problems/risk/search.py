@@ -82,5 +82,7 @@ def cost_curve(elements: Elements, rule: Rule, run: Run) -> dict[float | None, f
 
 def _costs(elements: Elements, rule: Rule, hazards: Array, run: Run) -> Array:
     replications = math.ceil(_CELLS / len(elements))
-    regret = simulate(elements, rule, hazards, replications, generator(run, SEARCH), run.should_stop).regret
+    regret = simulate(
+        elements, rule, hazards, replications, generator(run, SEARCH), run.should_stop, with_regret=True
+    ).regret
     return elements.bound + regret.mean(axis=1)

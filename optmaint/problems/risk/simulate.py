@@ -31,6 +31,7 @@ def simulate(
     replications: int,
     rng: np.random.Generator,
     stop: Callable[[], bool],
+    with_regret: bool = False,
 ) -> Rates:
     """Failures are counted as the hazard that was run: the same mean as a tally, with less noise."""
     lives, period, limits = elements.lives, elements.period, len(most_hazards)
@@ -47,7 +48,7 @@ def simulate(
         measured += weight
         ahead = lives.cumulative_hazard(ages + period)
         chosen = decide(elements, rule, ages, np.minimum(ahead - used, CERTAIN), most_hazard)
-        if weight:
+        if with_regret and weight:
             net = elements.unlimited.net_costs(ages)
             regret += weight * (net * (chosen.astype(float) - (net < 0))).sum(axis=0)
         cells = np.flatnonzero(chosen)
