@@ -1,6 +1,7 @@
 """The exceptions that optmaint raises, and the faults that bad input is described by."""
 
 import logging
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 MOST_FAULTS_SHOWN = 200
+_CONTROL = re.compile(r"[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,11 @@ class SolverError(OptmaintError):
 
 def missing_extra(need: str, extra: str) -> InputError:
     return InputError(f"{need}: install optmaint[{extra}], from a clone with pip install '.[{extra}]'")
+
+
+def printable(text: str) -> str:
+    """A user's text with control characters spelt out, so that they cannot steer a terminal."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def shown(value: Any, most: int = 60) -> str:

@@ -2,7 +2,6 @@
 
 import json
 import logging
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from optmaint.errors import InputError, shown
+from optmaint.errors import InputError, printable, shown
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 EXIT_CODES = {"infeasible": 3, "no_plan": 4}
@@ -58,8 +57,7 @@ class Messages(logging.Handler):
 
 def complain(message: object, kind: str = "error") -> None:
     for line in str(message).split("\n"):
-        safe = re.sub(r"[\0-\x1f\x7f-\x9f]", lambda found: ascii(found[0])[1:-1], line)
-        print(f"{kind}: {safe}", file=sys.stderr)
+        print(f"{kind}: {printable(line)}", file=sys.stderr)
 
 
 def changes_from(settings: list[str] | None, flag: str = "--set") -> dict[str, Any]:

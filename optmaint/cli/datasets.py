@@ -8,6 +8,7 @@ import typer
 from optmaint.cli import common as opt
 from optmaint.cli.batches import Outputs
 from optmaint.cli.common import changes_from, print_json
+from optmaint.core.result import FORMAT
 from optmaint.errors import InputError, shown
 
 if TYPE_CHECKING:
@@ -111,7 +112,7 @@ def _interval(row: dict[str, Any], key: str) -> str | None:
 def _deliver(
     document: dict[str, Any], rows: list[dict[str, Any]], keys: list[str], as_json: bool, out: Path | None
 ) -> None:
-    document = {"format": 1, **document}
+    document = {"format": FORMAT, **document}
     if as_json:
         print_json(document)
     else:

@@ -7,6 +7,7 @@ import typer
 from optmaint.cli import common as opt
 from optmaint.cli.batches import Outputs, files_behind, instance_files, running, tell_errors
 from optmaint.cli.common import BAD_INPUT, changes_from, complain, print_json
+from optmaint.core.result import FORMAT
 from optmaint.errors import InputError
 from optmaint.problems import problem_named
 
@@ -101,7 +102,7 @@ def sweep(
 
     with running(outputs, jobs, scheduler, time_limit=time_limit, gap=gap, seed=seed) as options:
         rows = sweep_rows(key, batch, **options)
-        document = {"format": 1, "key": key, "points": rows}
+        document = {"format": FORMAT, "key": key, "points": rows}
         for (_, job), row in zip(batch, rows, strict=True):
             if row["message"]:
                 complain(f"{job.label}: {row['message']}", row["status"] if row["objective"] is None else "note")

@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 
 Status = Literal["optimal", "feasible", "estimated", "infeasible", "no_plan"]
 
+FORMAT = 1
 LIMIT_TOLERANCE = 1e-9
 ROUNDING_GAP = 1e-12
 
@@ -53,7 +54,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a result file: plain values that strict JSON can hold."""
-        head = {"format": 1, "problem": self.problem, "name": self.name, "method": self.method}
+        head = {"format": FORMAT, "problem": self.problem, "name": self.name, "method": self.method}
         body = {item.name: getattr(self, item.name) for item in fields(self)}
         return plain(head | body | {"limits": [asdict(limit) for limit in self.limits]})
 

@@ -55,6 +55,10 @@ class Run:
     def seconds_left(self) -> float:
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.seconds)
 
+    def cutoff(self, upper: float) -> float:
+        """With a plan of loss `upper` in hand, only one that is better by a good part of the gap is of interest."""
+        return upper * (1 - self.gap / 2 if self.gap > 1e-7 else 1 + 1e-7)
+
     def should_stop(self) -> bool:
         """Whether to return the best plan so far. Every long loop asks this."""
         if self.stopped is None and self.seconds_left == 0:

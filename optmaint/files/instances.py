@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from optmaint.core.instance import Instance, tables_of
+from optmaint.core.result import FORMAT
 from optmaint.core.tables import as_rows
 from optmaint.errors import Fault, InputError, listed, shown
 from optmaint.files.cells import Kind, kinds_of, typed, typed_row
@@ -21,8 +22,6 @@ from optmaint.files.text import decode, read_bytes, refusal
 from optmaint.problems import problem_named
 
 log = logging.getLogger(__name__)
-
-FORMAT = 1
 
 
 def load(

@@ -6,10 +6,10 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any
 
+from optmaint.core.result import FORMAT
 from optmaint.errors import InputError
 from optmaint.files.cells import kinds_of, typed_row
 from optmaint.files.documents import parse_document
-from optmaint.files.instances import FORMAT
 from optmaint.files.numbers import NumberStyle
 from optmaint.files.tables import TABLE_SUFFIXES, FileTable, Source, read_table
 from optmaint.files.text import decode, read_bytes, refusal

@@ -27,6 +27,10 @@ def refusal(place: object, cause: str) -> InputError:
     return InputError([Fault((), cause, place=str(place))])
 
 
+def os_refusal(path: Path, verb: str, error: OSError) -> InputError:
+    return refusal(path, f"cannot be {verb}: {(error.strerror or str(error)).lower()}")
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
@@ -36,7 +40,7 @@ def read_bytes(path: Path) -> bytes:
     except FileNotFoundError:
         raise refusal(path, "no such file") from None
     except OSError as error:
-        raise refusal(path, f"cannot be read: {(error.strerror or str(error)).lower()}") from None
+        raise os_refusal(path, "read", error) from None
     return content
 
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from optmaint.files.text import refusal
+from optmaint.files.text import os_refusal, refusal
 
 OUTPUT_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
 REPORT_SUFFIXES = (".html", ".htm")
@@ -29,7 +29,7 @@ def check_target(path: Path, suffixes: Sequence[str], inputs: Iterable[Path]) ->
         if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
             raise refusal(path, "is one of the inputs, and is never written over; choose another name")
     except OSError as error:
-        raise refusal(path, f"cannot be written: {(error.strerror or str(error)).lower()}") from None
+        raise os_refusal(path, "written", error) from None
 
 
 @contextmanager
@@ -45,7 +45,7 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.chmod(target.stat().st_mode)
         scratch.replace(target)
     except OSError as error:
-        raise refusal(path, f"cannot be written: {(error.strerror or str(error)).lower()}") from None
+        raise os_refusal(path, "written", error) from None
     finally:
         scratch.unlink(missing_ok=True)
 

@@ -31,7 +31,6 @@ MOST_GENERATED = 100_000
 @dataclass(frozen=True)
 class Problem:
     name: str
-    question: str
     baselines: tuple[str, ...]
 
     @property
@@ -66,17 +65,11 @@ class Problem:
 PROBLEMS = {
     problem.name: problem
     for problem in (
-        Problem("selective", "what to repair in the break before a mission", ("greedy", "worst_first")),
-        Problem(
-            "grouping", "which components to replace together, and how often", ("paper", "individual", "run_to_failure")
-        ),
-        Problem("inspection", "how often to look for defects", ("paper", "run_to_failure")),
-        Problem("risk", "what to replace at each diagnosis", ("paper", "cheapest", "run_to_failure")),
-        Problem(
-            "condition",
-            "at what predicted failure probability to replace",
-            ("paper", "single_threshold", "age", "run_to_failure"),
-        ),
+        Problem("selective", ("greedy", "worst_first")),
+        Problem("grouping", ("paper", "individual", "run_to_failure")),
+        Problem("inspection", ("paper", "run_to_failure")),
+        Problem("risk", ("paper", "cheapest", "run_to_failure")),
+        Problem("condition", ("paper", "single_threshold", "age", "run_to_failure")),
     )
 }
 

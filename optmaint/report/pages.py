@@ -14,7 +14,7 @@ from optmaint.api import problem_of, solve
 from optmaint.core.instance import Instance
 from optmaint.core.result import Result
 from optmaint.core.views import number
-from optmaint.errors import InputError
+from optmaint.errors import InputError, printable
 from optmaint.files.writing import REPORT_SUFFIXES, check_target, write_text
 from optmaint.report import wording
 from optmaint.report.plots import as_svg, figures
@@ -81,7 +81,7 @@ def write_page(
     sections = [
         {
             "heading": heading,
-            "columns": [wording.printable(column) for column in table.columns],
+            "columns": [printable(column) for column in table.columns],
             "figures": wording.figure_columns(table.rows),
             "rows": [[wording.cell(value) for value in row] for row in table.rows[:MOST_ROWS]],
             "aside": f"The first {MOST_ROWS:,} of {len(table.rows):,} rows." if len(table.rows) > MOST_ROWS else "",
@@ -94,10 +94,10 @@ def write_page(
         jinja2.Environment(autoescape=True, trim_blocks=True)
         .from_string(template)
         .render(
-            title=wording.printable(title),
-            lead=wording.printable(lead),
+            title=printable(title),
+            lead=printable(lead),
             facts=facts,
-            notes=[wording.printable(note) for note in notes[:20]],
+            notes=[printable(note) for note in notes[:20]],
             sections=sections,
             pictures=[as_svg(picture, str(n)) for n, picture in enumerate(pictures)],
             footer=f"optmaint {__version__}" + ("" if seed is None else f", seed {seed}"),

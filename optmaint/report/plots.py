@@ -14,7 +14,8 @@ from optmaint.api import problem_of
 from optmaint.core.instance import Instance
 from optmaint.core.result import Result
 from optmaint.core.views import Bars, Chart, Curves, Mark, Surface, Timeline
-from optmaint.report.wording import check_pair, printable
+from optmaint.errors import printable
+from optmaint.report.wording import check_pair
 
 MOST_BARS, MOST_LANES = 25, 30
 _WIDTH, _INK, _MUTED = 8.5, "#1f2933", "#7b8794"

@@ -14,6 +14,7 @@ from rich.text import Text
 from optmaint.core.instance import Instance
 from optmaint.core.result import Result
 from optmaint.core.run import Progress
+from optmaint.errors import printable
 from optmaint.report import wording
 
 MOST_ROWS = 60
@@ -35,7 +36,7 @@ def _print(table: Table) -> None:
 def print_result(instance: Instance, result: Result) -> None:
     summary = wording.summary_of(instance, result)
     _console().print(Text(wording.title(result), style="bold"))
-    print(f"\n{wording.printable(summary.decision)}\n")
+    print(f"\n{printable(summary.decision)}\n")
     if summary.table:
         print_table(summary.columns, summary.table, cut_short=True)
         print()
@@ -56,7 +57,7 @@ def print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]], cut_short
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column, figures in zip(columns, wording.figure_columns(shown), strict=True):
         side: Any = "right" if figures else "left"
-        table.add_column(Text(wording.printable(column)), justify=side, overflow="fold", max_width=80)
+        table.add_column(Text(printable(column)), justify=side, overflow="fold", max_width=80)
     for row in shown:
         table.add_row(*(Text(wording.cell(value)) for value in row))
     _print(table)

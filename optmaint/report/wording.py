@@ -1,6 +1,5 @@
 """The sentences that the terminal and the HTML report share."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,14 +7,7 @@ from optmaint.api import problem_of
 from optmaint.core.instance import Instance
 from optmaint.core.result import Limit, Result
 from optmaint.core.views import Summary, number, quantity
-from optmaint.errors import InputError
-
-_CONTROL = re.compile(r"[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def printable(text: str) -> str:
-    """A user's text with control characters spelt out, so that they cannot steer a terminal."""
-    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
+from optmaint.errors import InputError, printable
 
 
 def cell(value: Any) -> str:

@@ -39,6 +39,9 @@ class Choices:
     def total(self, picked: Indexes) -> float:
         return math.fsum(self.loss[picked].tolist())
 
+    def worst_total(self) -> float:
+        return float(np.maximum.reduceat(self.loss, self.starts).sum())
+
     def fits(self, picked: Indexes) -> bool:
         return all(within(math.fsum(use[picked].tolist()), limit) for use, limit in self.limits.values())
 

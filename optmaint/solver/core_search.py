@@ -63,8 +63,7 @@ def solve_choices(choices: Choices, build: Build, run: Run, gap: float | None = 
 def _widen(choices: Choices, build: Build, run: Run, gap: float) -> Picks:
     small = len(choices.item) - len(choices.starts) <= FIRST_CORE
     prices = _no_prices(choices) if small else price_limits(choices)
-    worst = -choices.least(-choices.loss).sum()
-    if prices.bound > 2 * worst + 1e-300:
+    if prices.bound > 2 * choices.worst_total() + 1e-300:
         return Picks(None, math.inf)
     best = prices.base if choices.fits(prices.base) else None
     step, size = common_step(choices.loss), FIRST_CORE
@@ -79,7 +78,7 @@ def _widen(choices: Choices, build: Build, run: Run, gap: float) -> Picks:
         core = np.union1d(useful[:size], prices.base if best is None else [*prices.base, *best])
         core = core[choices.loss[core] <= upper].astype(np.intp)
         outside = prices.bound + prices.excess[useful[size]] if size < len(useful) else math.inf
-        reference = min(upper, -choices.take(core).least(-choices.loss[core]).sum())
+        reference = min(upper, choices.take(core).worst_total())
 
         solution, picked = _solve_core(choices, core, build, reference, best, run, gap)
         if picked is not None and choices.total(picked) <= upper:

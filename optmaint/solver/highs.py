@@ -6,7 +6,7 @@ module's logger at DEBUG level, and nowhere otherwise.
 
 import logging
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import highspy
@@ -28,7 +28,7 @@ _WELL_SIZED = (1.0, 1e6)
 
 @dataclass(frozen=True)
 class Solution:
-    """`objective`, `bound` and `duals` are divided by `model.scale`, if the model has one.
+    """`objective` and `bound` are divided by `model.scale`, if the model has one.
 
     With `optimal` or `feasible` the model's variables hold the solution, integers rounded. Rounding
     can take it past a limit by HiGHS's tolerance: the evaluator has the last word.
@@ -37,7 +37,6 @@ class Solution:
     status: Literal["optimal", "feasible", "infeasible", "no_plan"]
     objective: float = math.nan
     bound: float = -math.inf
-    duals: dict[Any, float] = field(default_factory=dict)
 
     @property
     def found(self) -> bool:
@@ -45,22 +44,13 @@ class Solution:
 
 
 def solve_model(
-    model: Any,
-    run: Run,
-    *,
-    gap: float | None = None,
-    relax: bool = False,
-    warm_start: bool = False,
-    options: dict[str, Any] | None = None,
+    model: Any, run: Run, *, gap: float | None = None, warm_start: bool = False, options: dict[str, Any] | None = None
 ) -> Solution:
     """Solve to `gap` (by default the run's) in the time that the run has left.
 
-    `relax` drops integrality and returns each constraint's dual. `warm_start` offers HiGHS the
-    variables' present values, with None read as 0. `options` are HiGHS's own.
+    `warm_start` offers HiGHS the variables' present values, with None read as 0. `options` are HiGHS's own.
     """
     matrix = compile_model(model)
-    if relax:
-        matrix = replace(matrix, integer=np.zeros_like(matrix.integer))
     scale = pyo.value(model.scale) if hasattr(model, "scale") else 1.0
     no_bound = math.inf if matrix.maximise else -math.inf
     if not matrix.variables:
@@ -70,7 +60,7 @@ def solve_model(
     if run.should_stop():
         return Solution("no_plan", bound=no_bound)
 
-    scaled, row_scales = equilibrated(matrix)
+    scaled = equilibrated(matrix)
     settings = {"mip_rel_gap": run.gap if gap is None else gap, "mip_abs_gap": 0.0}
     highs = load_matrix(scaled, {**settings, "time_limit": run.seconds_left, **(options or {})})
     if warm_start:
@@ -93,16 +83,11 @@ def solve_model(
     if info.primal_solution_status != highspy.kSolutionStatusFeasible and not proven:
         return Solution("no_plan", bound=bound)
 
-    solution = highs.getSolution()
-    values = np.array(solution.col_value)
+    values = np.array(highs.getSolution().col_value)
     values = np.where(matrix.integer, np.round(values), values) + 0.0
     for variable, value in zip(matrix.variables, values.tolist(), strict=True):
         variable.set_value(value, skip_validation=True)
-    duals = {}
-    if proven and not matrix.integer.any():
-        prices = np.array(solution.row_dual) * row_scales / scale
-        duals = dict(zip(matrix.constraints, prices.tolist(), strict=True))
-    return Solution("optimal" if proven else "feasible", objective, bound, duals)
+    return Solution("optimal" if proven else "feasible", objective, bound)
 
 
 def load_matrix(matrix: Matrix, options: dict[str, Any] | None = None) -> highspy.Highs:
@@ -136,7 +121,7 @@ def load_matrix(matrix: Matrix, options: dict[str, Any] | None = None) -> highsp
     return highs
 
 
-def equilibrated(matrix: Matrix) -> tuple[Matrix, Any]:
+def equilibrated(matrix: Matrix) -> Matrix:
     """Rows in extreme units, such as a user's own, brought to a size that suits absolute tolerances.
 
     The objective is left alone. Only a model's author knows how small its optimum is beside its
@@ -148,7 +133,7 @@ def equilibrated(matrix: Matrix) -> tuple[Matrix, Any]:
     least, most = _WELL_SIZED
     scales = np.array([1.0 if least <= size <= most else scale_for(size) for size in sizes.tolist()])
     lower, upper = matrix.row_lower * scales, matrix.row_upper * scales
-    return replace(matrix, values=matrix.values * scales[rows], row_lower=lower, row_upper=upper), scales
+    return replace(matrix, values=matrix.values * scales[rows], row_lower=lower, row_upper=upper)
 
 
 def _stop_with(run: Run, highs: highspy.Highs, integer: Any) -> None:

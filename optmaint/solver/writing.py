@@ -14,7 +14,7 @@ from optmaint.solver.matrix import compile_model
 
 def write_model(model: Any, path: Path, comment: str) -> None:
     """The suffix of `path` picks the format. Raises OSError if it cannot be written."""
-    matrix, _ = equilibrated(compile_model(model))
+    matrix = equilibrated(compile_model(model))
     highs = load_matrix(matrix)
     for column, name in enumerate(_names(matrix.variables)):
         highs.passColName(column, name)

@@ -15,7 +15,7 @@ from typing import Any, TypedDict, Unpack
 from optmaint import __version__
 from optmaint.api import evaluate, solve
 from optmaint.core.instance import Instance
-from optmaint.core.result import Result, as_baseline, plain
+from optmaint.core.result import FORMAT, Result, as_baseline, plain
 from optmaint.core.run import DEFAULT_GAP, Progress, Run
 from optmaint.errors import InputError, OptmaintError
 from optmaint.files.instances import load
@@ -72,7 +72,7 @@ class Outcome:
     instance: Instance | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        body = self.result.to_dict() if self.result else {"format": 1, "status": "error", "error": self.error}
+        body = self.result.to_dict() if self.result else {"format": FORMAT, "status": "error", "error": self.error}
         return {"file": self.label, **body}
 
 

@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any, Unpack
 
 from optmaint.core.instance import Instance
-from optmaint.core.result import Result
+from optmaint.core.result import FORMAT, Result
 from optmaint.core.run import DEFAULT_GAP
 from optmaint.errors import InputError, nearest, shown
 from optmaint.problems import PROBLEMS
@@ -22,7 +22,7 @@ class Benchmark:
     methods: list[dict[str, Any]]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format": 1, "runs": self.runs, "methods": self.methods}
+        return {"format": FORMAT, "runs": self.runs, "methods": self.methods}
 
 
 def bench(

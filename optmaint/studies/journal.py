@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from optmaint.core.result import Result
-from optmaint.files.text import refusal
+from optmaint.files.text import os_refusal, refusal
 
 _HEAD = b'{"optmaint_journal": 1}\n'
 
@@ -29,7 +29,7 @@ class Journal:
             # A line that was cut short is closed off, and its job is done again.
             self._append(_HEAD if not head else b"" if line.endswith(b"\n") else b" \n")
         except OSError as error:
-            raise self._failure(error) from None
+            raise os_refusal(self.path, "written", error) from None
 
     def get(self, fingerprint: str) -> Result | None:
         if fingerprint not in self._places:
@@ -45,7 +45,7 @@ class Journal:
         try:
             self._append(json.dumps(entry).encode() + b"\n")
         except OSError as error:
-            raise self._failure(error) from None
+            raise os_refusal(self.path, "written", error) from None
 
     def close(self) -> None:
         self._file.close()
@@ -54,6 +54,3 @@ class Journal:
         self._file.seek(0, 2)
         self._file.write(content)
         self._file.flush()
-
-    def _failure(self, error: OSError) -> Exception:
-        return refusal(self.path, f"cannot be written: {(error.strerror or str(error)).lower()}")

@@ -21,7 +21,7 @@ def close_gap(
 
     A plan costs Σ prices plus its groups' reduced costs, none of which is negative.
     """
-    cutoff = upper * (1 - run.gap / 2 if run.gap > 1e-7 else 1 + 1e-7)
+    cutoff = run.cutoff(upper)
     room = cutoff - prices.sum()
     slots: list[tuple[int, int | None]] = []
     cost: dict[tuple[Any, int], float] = {}

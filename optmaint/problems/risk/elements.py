@@ -54,10 +54,6 @@ class Elements(Watched):
     def risk(self, hazard: float) -> float:
         return -self.mean_failure_cost * math.expm1(-hazard)
 
-    def priced(self, hazard_price: float) -> "Elements":
-        """The same elements, looking ahead with a price on hazard."""
-        return self if hazard_price == self.hazard_price else Elements(self.instance, hazard_price)
-
     @cached_property
     def unlimited(self) -> Outlook:
         return Outlook(self.lives, self.period, self.failure, self.replacement)

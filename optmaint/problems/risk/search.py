@@ -48,7 +48,7 @@ def with_best_price(elements: Elements, run: Run) -> Elements:
     prices = _PRICES if len(elements) <= _FEW_ELEMENTS else _PRICES[1::2]
     for done, price in enumerate(prices if least > elements.bound * (1 + _WORTH_TRYING) else ()):
         run.progress("pricing the limit", done, len(prices))
-        trial = elements.priced(price * elements.mean_failure_cost)
+        trial = Elements(elements.instance, price * elements.mean_failure_cost)
         cost = _costs(trial, "optimize", most, run)[0]
         if run.should_stop():
             break

@@ -197,8 +197,7 @@ class Search:
                 return
 
     def _solve_once(self, model: Any, patterns: Patterns, most_nodes: int) -> float:
-        # With a plan in hand, only one that is better by a good part of the gap is of interest.
-        cutoff = self.upper * (1 - self.run.gap / 2 if self.run.gap > 1e-7 else 1 + 1e-7)
+        cutoff = self.run.cutoff(self.upper)
         options = {"objective_bound": cutoff * model.scale.value, "mip_max_nodes": most_nodes}
         solution = solve_checked(model, self.run, lambda: self.offer(plan_in(model, patterns)), options)
         proven = self.upper * (1 - self.run.gap) if solution.status == "optimal" else 0.0
@@ -211,8 +210,7 @@ def _choices(patterns: Patterns, measure: str, limits: dict[str, float]) -> Choi
 
 
 def largest_total(patterns: Patterns, measure: str) -> float:
-    choices = _choices(patterns, measure, {})
-    return float(-choices.least(-choices.loss).sum())
+    return _choices(patterns, measure, {}).worst_total()
 
 
 def plan_in(model: Any, patterns: Patterns) -> Plan:
